@@ -1,0 +1,7 @@
+//go:build !unix
+
+package localpg
+
+import "syscall"
+
+func detached(*account) *syscall.SysProcAttr { return nil }
