@@ -41,17 +41,16 @@ func (s *Server) prepare(ctx context.Context) (err error) {
 }
 
 func (s *Server) claimDir() (err error) {
-	temporary := ""
-	if s.options.Dir == "" {
-		if temporary, err = os.MkdirTemp("", "nicl-postgres-"); err != nil {
+	temporary := s.options.Dir == ""
+	if temporary {
+		if s.options.Dir, err = os.MkdirTemp("", "nicl-postgres-"); err != nil {
 			return err
 		}
-		s.options.Dir = temporary
 	}
 	if s.options.Dir, err = filepath.Abs(s.options.Dir); err != nil {
 		return err
 	}
-	if s.watchdog, err = startWatchdog(temporary); err != nil {
+	if s.watchdog, err = startWatchdog(s.options.Dir, temporary); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(s.options.Dir, 0o700); err != nil {

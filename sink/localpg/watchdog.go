@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
+	"strconv"
 )
 
 // watchdogScript reads the server's process IDs from a pipe. The kernel closes
@@ -12,10 +13,12 @@ const watchdogScript = `
 trap '' HUP INT TERM
 while read -r line; do pid=$line; done
 if [ -n "$pid" ] && kill -QUIT "$pid"; then
-	tries=100
+	tries=50
 	while [ -e "$1/data/postmaster.pid" ] && [ $((tries -= 1)) -gt 0 ]; do sleep 0.1; done
+	# A client that connected during the shutdown can hold it up for a minute.
+	if [ "$(head -n 1 "$1/data/postmaster.pid")" = "$pid" ]; then kill -KILL "$pid"; sleep 1; fi
 fi
-[ -z "$1" ] || rm -rf "$1"
+if [ "$2" = true ]; then rm -rf "$1"; fi
 `
 
 // watchdog is a shell that cleans up after this process.
@@ -24,9 +27,8 @@ type watchdog struct {
 	pipe io.WriteCloser
 }
 
-// startWatchdog takes the folder to remove at the end, or "".
-func startWatchdog(temporaryDir string) (*watchdog, error) {
-	cmd := exec.Command("/bin/sh", "-c", watchdogScript, "postgres-watchdog", temporaryDir)
+func startWatchdog(dir string, removeDir bool) (*watchdog, error) {
+	cmd := exec.Command("/bin/sh", "-c", watchdogScript, "postgres-watchdog", dir, strconv.FormatBool(removeDir))
 	cmd.Dir = "/"
 	cmd.SysProcAttr = detached(nil)
 	pipe, err := cmd.StdinPipe()
