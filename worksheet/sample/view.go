@@ -1,0 +1,95 @@
+package sample
+
+import (
+	"slices"
+)
+
+// A Kind is a way in which a sample rule fails.
+type Kind uint8
+
+// The kinds of [Problem].
+const (
+	None      Kind = iota
+	Missing        // no accepted row makes the sample
+	TooDeep        // Claim is of the last generation
+	Ambiguous      // Claim and Other are of different classes
+	Mismatch       // Claim pairs the tag with another barcode, or the barcode with another tag
+	Taken          // Claim ranks earlier
+)
+
+// A Problem is the answer to a sample rule. The zero Problem is a pass.
+type Problem struct {
+	Kind         Kind
+	Claim, Other *Claim
+}
+
+// A View shows one evaluation of one job the claims that it may see, and notes
+// what it reads and makes.
+type View struct {
+	index      *index
+	job        *Job
+	generation int
+
+	found    []found // for each of the job's needs
+	made     []Made
+	own      map[Key][]int // indexes into made, once there are many
+	contests []contest
+	claims   []Claim
+	early    bool
+
+	walked    bool
+	ancestors []*Claim
+	direct    int // how many of ancestors are claims on the needed samples
+	visited   map[*Claim]bool
+
+	reads, unknown []Key
+}
+
+func (v *View) open(x *index, job *Job, generation int) {
+	v.index, v.job, v.generation = x, job, generation
+	v.reads, v.unknown, v.found = v.reads[:0], v.unknown[:0], v.found[:0]
+	v.walked = false
+	v.Restart()
+	for _, need := range job.Needs {
+		v.found = append(v.found, v.find(need))
+	}
+}
+
+// Restart forgets what the evaluation has made, so that it can start again.
+func (v *View) Restart() {
+	v.made, v.contests, v.claims, v.own, v.early = v.made[:0], v.contests[:0], nil, nil, false
+}
+
+// commit gives the job the results of an evaluation. Its reads add up, since an
+// earlier evaluation decided that there had to be another.
+func (v *View) commit() {
+	reads := slices.Concat(v.job.Reads, v.reads)
+	slices.Sort(reads)
+	v.job.Reads = slices.Compact(reads)
+	v.job.Claims, v.job.early = v.claims, v.early
+	v.job.contests = append(v.job.contests[:0], v.contests...)
+}
+
+// read returns the claims under the key of a tag or barcode, in rank order.
+func (v *View) read(text string) []*Claim {
+	if text == "" {
+		return nil
+	}
+	key := KeyOf(text)
+	if last := len(v.reads) - 1; last < 0 || v.reads[last] != key {
+		v.reads = append(v.reads, key)
+		if !v.index.knows(key) {
+			v.unknown = append(v.unknown, key)
+		}
+	}
+	return v.index.claims[key]
+}
+
+// visible returns the start of claims that is of earlier generations than the view.
+func (v *View) visible(claims []*Claim) []*Claim {
+	n := len(claims)
+	for n > 0 && claims[n-1].Generation >= min(v.generation, MaxGeneration) {
+		n--
+	}
+	return claims[:n]
+}
