@@ -1,0 +1,156 @@
+package tabular
+
+import (
+	"errors"
+	"io"
+	"strings"
+)
+
+// csvScanner splits text into rows and cells.
+//
+// It stands in for encoding/csv, which drops empty rows (they count as lines),
+// does not end a row at a lone CR, and holds the rest of the file in memory
+// after an unclosed quote. Cells are slices of one string a block, so that
+// reading a row allocates nothing.
+type csvScanner struct {
+	stream    textStream
+	separator byte
+	stops     [256]bool // what ends a cell that is not quoted
+	buf       []byte
+	text      string // read, and not yet scanned
+	atEOF     bool
+
+	row        rawRow
+	multiline  bool // a cell of the row has a line break
+	unfinished bool // the row has no line end
+}
+
+// errNeedMore means that the text ends within the row.
+var errNeedMore = errors.New("the row continues")
+
+func newCSVScanner(text textFile, separator byte) *csvScanner {
+	s := &csvScanner{stream: text.open(), separator: separator}
+	s.stops[separator], s.stops['\r'], s.stops['\n'] = true, true, true
+	return s
+}
+
+func (s *csvScanner) progress() float64 { return s.stream.progress() }
+
+func (s *csvScanner) next() (*rawRow, error) {
+	s.row.line++
+	for {
+		if s.atEOF && (s.text == "" || s.text == "\x1a") { // DOS ends a file with ^Z
+			return nil, io.EOF
+		}
+		size, err := s.scanRow()
+		switch {
+		case err == nil && size <= MaxRowBytes:
+			s.text = s.text[size:]
+			return &s.row, nil
+		case err != nil && !errors.Is(err, errNeedMore):
+			return nil, err
+		case len(s.text) > MaxRowBytes:
+			return nil, fault(s.row.line, "the row is longer than the limit of %d MiB; look for a quote (\") that is never closed", MaxRowBytes>>20)
+		}
+		if err := s.fill(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// fill reads on. It at least doubles a long row, to keep rescanning linear.
+func (s *csvScanner) fill() error {
+	if want := max(blockSize, len(s.text)); len(s.buf) < want {
+		s.buf = make([]byte, want)
+	}
+	n, err := io.ReadFull(s.stream, s.buf)
+	s.text += string(s.buf[:n])
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		s.atEOF = true
+		return nil
+	}
+	return err
+}
+
+// scanRow scans the row that s.text starts with, and returns its size.
+func (s *csvScanner) scanRow() (int, error) {
+	text, cells := s.text, s.row.cells[:0]
+	s.multiline = false
+	for i := 0; ; i++ {
+		start := i
+		for i < len(text) && text[i] == ' ' {
+			i++
+		}
+		if i < len(text) && text[i] == '"' {
+			cell, end, err := s.scanQuoted(i+1, len(cells))
+			if err != nil {
+				return 0, err
+			}
+			cells, i = append(cells, cell), end
+		} else {
+			for i < len(text) && !s.stops[text[i]] {
+				i++
+			}
+			cells = append(cells, text[start:i])
+		}
+		if len(cells) > MaxColumns {
+			return 0, fault(s.row.line, "the row has more cells than the limit of %d", MaxColumns)
+		}
+		if i == len(text) || text[i] != s.separator {
+			s.row.cells = cells
+			return s.scanLineEnd(i)
+		}
+	}
+}
+
+func (s *csvScanner) scanLineEnd(i int) (int, error) {
+	rest := s.text[i:]
+	s.unfinished = rest == ""
+	switch {
+	case len(rest) < 3 && !s.atEOF:
+		return 0, errNeedMore
+	case rest == "":
+		return i, nil
+	case rest[0] == '\n':
+		return i + 1, nil
+	case strings.HasPrefix(rest, "\r\n"):
+		return i + 2, nil
+	case strings.HasPrefix(rest, "\r\r\n"): // CRLF, written through Windows' text mode
+		return i + 3, nil
+	}
+	return i + 1, nil
+}
+
+var lineBreaks = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// scanQuoted scans a cell from after its opening quote to its separator.
+func (s *csvScanner) scanQuoted(start, column int) (cell string, end int, err error) {
+	text, escaped := s.text, false
+	for end = start; ; end += 2 {
+		n := strings.IndexByte(text[end:], '"')
+		if n < 0 && !s.atEOF {
+			return "", 0, errNeedMore
+		} else if n < 0 {
+			return "", 0, fault(s.row.line, "the quote (\") that opens the cell in column %s is never closed; close or remove it", columnName(column))
+		}
+		if end += n; end+1 == len(text) || text[end+1] != '"' {
+			break
+		}
+		escaped = true
+	}
+	cell = text[start:end]
+	for end++; end < len(text) && text[end] == ' '; {
+		end++
+	}
+	if end < len(text) && !s.stops[text[end]] {
+		return "", 0, fault(s.row.line, "the cell in column %s starts with a quote (\") but does not end with one; quote the whole cell, and double each quote within it", columnName(column))
+	}
+	if escaped {
+		cell = strings.ReplaceAll(cell, `""`, `"`)
+	}
+	if strings.IndexByte(cell, '\r') >= 0 {
+		cell = lineBreaks.Replace(cell)
+	}
+	s.multiline = s.multiline || strings.IndexByte(cell, '\n') >= 0
+	return cell, end, nil
+}

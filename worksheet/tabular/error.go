@@ -1,0 +1,32 @@
+package tabular
+
+import "fmt"
+
+// Error says why a file's content can't be read. Other errors of this package
+// come from the operating system.
+type Error struct {
+	File    string
+	Line    int    // 0 if the fault is the whole file's
+	Message string // the cause and the remedy
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.File + ": " + e.Message
+	}
+	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
+}
+
+// fault returns an Error, whose File the Reader fills in.
+func fault(line int, format string, args ...any) *Error {
+	return &Error{Line: line, Message: fmt.Sprintf(format, args...)}
+}
+
+// columnName returns a spreadsheet's letters for a column counted from 0.
+func columnName(index int) string {
+	name := ""
+	for index++; index > 0; index = (index - 1) / 26 {
+		name = string(rune('A'+(index-1)%26)) + name
+	}
+	return name
+}
