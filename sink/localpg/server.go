@@ -113,7 +113,7 @@ func (s *Server) Restart(ctx context.Context) error {
 }
 
 func (s *Server) launch() error {
-	log, err := os.Create(filepath.Join(s.options.Dir, logFile))
+	log, err := os.OpenFile(filepath.Join(s.options.Dir, logFile), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
 		return err
 	}
@@ -185,7 +185,7 @@ func ping(ctx context.Context, address string) error {
 func (s *Server) logTail() string {
 	log, _ := os.ReadFile(filepath.Join(s.options.Dir, logFile))
 	lines := strings.Split(strings.TrimSpace(string(log)), "\n")
-	return strings.Join(lines[max(0, len(lines)-10):], "\n")
+	return strings.Join(lines[max(0, len(lines)-5):], "\n")
 }
 
 func (s *Server) signalAndWait(signal syscall.Signal) {

@@ -1,0 +1,50 @@
+PREFIX ?= $(HOME)/.local
+BINDIR ?= $(if $(and $(GOBIN),$(filter file,$(origin PREFIX))),$(GOBIN),$(DESTDIR)$(PREFIX)/bin)
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := $(CURDIR)/.tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+TAGS := soak,containers
+MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/*/go.mod))
+
+.PHONY: build install demo test lint test-containers soak bench postgres clean help
+
+build: ## Build worker, publisher and nicl into bin/
+	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/worker ./cmd/publisher ./cmd/nicl
+
+install: build ## Copy them to PREFIX/bin (by default ~/.local/bin), or to GOBIN if that is set
+	install -d "$(BINDIR)"
+	install -m 755 bin/worker bin/publisher bin/nicl "$(BINDIR)"
+	@case ":$$PATH:" in *":$(BINDIR):"*) ;; *) echo "Add $(BINDIR) to your PATH." >&2 ;; esac
+
+demo: build postgres ## Run the example survey through a real pipeline
+	@scripts/demo
+
+test: postgres ## Run every test, with the race detector
+	go test -race -timeout 12m ./...
+
+lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
+	@set -e; for module in $(MODULES); do \
+		echo "lint $$module"; \
+		(cd $$module && go vet -tags $(TAGS) ./... && "$(GOLANGCI_LINT)" run --config "$(CURDIR)/.golangci.yml" ./...); \
+	done
+
+test-containers: postgres ## Scale and restart the compose stack under load (needs Docker)
+	deploy/standins/with-images go test -tags containers -count 1 -timeout 20m -v ./deploy/
+
+soak: postgres ## Run the long fault test
+	go test -tags soak -timeout 30m ./pipeline/faulttest/
+
+bench: postgres ## Measure speed and memory
+	bench/run
+
+postgres: ## Install a Postgres server if there is none
+	@scripts/ensure postgres
+
+clean: ## Remove what was built
+	rm -rf bin .tools
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile
+
+$(GOLANGCI_LINT):
+	@echo "Building golangci-lint $(GOLANGCI_LINT_VERSION) into .tools/." >&2
+	GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
