@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/worksheet/sample"
+	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
 // MaxRecordBytes is the size of the largest input.
@@ -31,6 +32,9 @@ type Input struct {
 
 	Lab, Upload string
 	Line        int
+	// DateOrder and DecimalMark are what the input's file settled on.
+	DateOrder   tabular.DateOrder
+	DecimalMark tabular.DecimalMark
 	// Received is the NOW of the record's scripts.
 	Received time.Time
 	// Position ranks rival makers of a sample: the lowest wins.

@@ -3,6 +3,8 @@ package worksheet
 import (
 	"encoding/json"
 	"strconv"
+
+	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
 )
 
 // A Status is the verdict on a row.
@@ -53,19 +55,19 @@ type Outcome struct {
 // AppendJSON appends the outcome as one line of JSON, without a line end. NUL
 // and invalid UTF-8 in its text become U+FFFD.
 func (o *Outcome) AppendJSON(b []byte) []byte {
-	b = appendString(append(b, `{"product":`...), o.Product)
-	b = appendString(append(b, `,"table":`...), o.Table)
-	b = appendString(append(b, `,"record_id":`...), o.RecordID)
+	b = jsontext.AppendString(append(b, `{"product":`...), o.Product)
+	b = jsontext.AppendString(append(b, `,"table":`...), o.Table)
+	b = jsontext.AppendString(append(b, `,"record_id":`...), o.RecordID)
 	b = strconv.AppendInt(append(b, `,"version":`...), o.Version, 10)
 	b = strconv.AppendInt(append(b, `,"serial":`...), o.Serial, 10)
-	b = appendString(append(b, `,"workbook":`...), o.Workbook)
+	b = jsontext.AppendString(append(b, `,"workbook":`...), o.Workbook)
 	if o.Upload != "" {
-		b = appendString(append(b, `,"upload":`...), o.Upload)
+		b = jsontext.AppendString(append(b, `,"upload":`...), o.Upload)
 	}
 	if o.Line != 0 {
 		b = strconv.AppendInt(append(b, `,"line":`...), int64(o.Line), 10)
 	}
-	b = appendString(append(b, `,"status":`...), string(o.Status))
+	b = jsontext.AppendString(append(b, `,"status":`...), string(o.Status))
 	if len(o.Values) > 0 {
 		b = append(append(b, `,"values":`...), o.Values...)
 	}
@@ -82,13 +84,13 @@ func appendFailures(b []byte, opening string, failures []Failure) []byte {
 	for _, f := range failures {
 		b = append(b, '{')
 		if f.Field != "" {
-			b = append(appendString(append(b, `"field":`...), f.Field), ',')
+			b = append(jsontext.AppendString(append(b, `"field":`...), f.Field), ',')
 		}
-		b = appendString(append(b, `"rule":`...), f.Rule)
+		b = jsontext.AppendString(append(b, `"rule":`...), f.Rule)
 		if f.Value != "" {
-			b = appendString(append(b, `,"value":`...), f.Value)
+			b = jsontext.AppendString(append(b, `,"value":`...), f.Value)
 		}
-		b = append(appendString(append(b, `,"message":`...), f.Message), '}', ',')
+		b = append(jsontext.AppendString(append(b, `,"message":`...), f.Message), '}', ',')
 	}
 	b[len(b)-1] = ']'
 	return b
