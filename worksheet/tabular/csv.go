@@ -57,7 +57,7 @@ func declaredSeparator(text textFile) byte {
 // fitsBetter compares the readings of a file under two separators.
 func fitsBetter(p, than preview) bool {
 	if len(p.rows) == 0 || len(than.rows) == 0 {
-		return len(p.rows) > 0
+		return len(p.rows) > 0 && than.err != nil
 	}
 	width := func(p preview) int { return len(p.rows[p.header].cells) }
 	return cmp.Or(
@@ -101,6 +101,10 @@ func (c *csvRows) next() (*rawRow, error) {
 	if c.rowNames {
 		c.trimmed = rawRow{line: row.line, cells: row.cells[1:]}
 		row = &c.trimmed
+	}
+	// Only a row that comes out as wide as the header confirms where such a cell ends.
+	if c.careless >= 0 && len(row.cells) != len(c.table.rawHeader) {
+		return nil, strayQuote(row.line, c.careless)
 	}
 	if c.multiline {
 		if err := c.checkSwallowedRows(row); err != nil {

@@ -22,6 +22,7 @@ type csvScanner struct {
 
 	row        rawRow
 	multiline  bool // a cell of the row has a line break
+	careless   int  // the row's first column with quotes that are not doubled, or -1
 	unfinished bool // the row has no line end
 }
 
@@ -75,7 +76,7 @@ func (s *csvScanner) fill() error {
 // scanRow scans the row that s.text starts with, and returns its size.
 func (s *csvScanner) scanRow() (int, error) {
 	text, cells := s.text, s.row.cells[:0]
-	s.multiline = false
+	s.multiline, s.careless = false, -1
 	for i := 0; ; i++ {
 		start := i
 		for i < len(text) && text[i] == ' ' {
@@ -143,7 +144,7 @@ func (s *csvScanner) scanQuoted(start, column int) (cell string, end int, err er
 		end++
 	}
 	if end < len(text) && !s.stops[text[end]] {
-		return "", 0, fault(s.row.line, "the cell in column %s starts with a quote (\") but does not end with one; quote the whole cell, and double each quote within it", columnName(column))
+		return s.scanCareless(start, column)
 	}
 	if escaped {
 		cell = strings.ReplaceAll(cell, `""`, `"`)
@@ -153,4 +154,26 @@ func (s *csvScanner) scanQuoted(start, column int) (cell string, end int, err er
 	}
 	s.multiline = s.multiline || strings.IndexByte(cell, '\n') >= 0
 	return cell, end, nil
+}
+
+// scanCareless scans a quoted cell whose inner quotes are not doubled, as in some
+// of NEON's rule files. It ends at its line's first quote before a separator.
+func (s *csvScanner) scanCareless(start, column int) (cell string, end int, err error) {
+	text := s.text
+	for end = start; end < len(text) && text[end] != '\n' && text[end] != '\r'; end++ {
+		if text[end] == '"' && (end+1 == len(text) || s.stops[text[end+1]]) {
+			if s.careless < 0 {
+				s.careless = column
+			}
+			return text[start:end], end + 1, nil
+		}
+	}
+	if end == len(text) && !s.atEOF {
+		return "", 0, errNeedMore
+	}
+	return "", 0, strayQuote(s.row.line, column)
+}
+
+func strayQuote(line, column int) error {
+	return fault(line, "the cell in column %s starts with a quote (\") but does not end with one; quote the whole cell, and double each quote within it", columnName(column))
 }
