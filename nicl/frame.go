@@ -1,0 +1,143 @@
+package nicl
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/niclstream/niclstream/nicl/internal/compile"
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// Functions are the functions that a workbook defines.
+type Functions compile.Functions
+
+// CompileFunctions reads the text of functions.nicl. The result is never nil:
+// a frame compiled with it has an error only where it calls a broken function.
+func CompileFunctions(source string) (*Functions, []Diagnostic) {
+	functions, found := compile.ParseFunctions(source)
+	var diagnostics []Diagnostic
+	for _, d := range found {
+		diagnostics = append(diagnostics, newDiagnostic(source, d))
+	}
+	return (*Functions)(functions), diagnostics
+}
+
+// Frame is a compiled set of registers. It is immutable and safe for concurrent use.
+type Frame struct {
+	program *eval.Program
+	info    []Info
+	engines sync.Pool
+}
+
+// Compile compiles registers into a frame, and returns all errors and
+// warnings, in the order of the registers. The frame is nil if there is an error.
+func Compile(registers []Register, options Options) (*Frame, []Diagnostic) {
+	program, info, diagnostics := build(registers, options)
+	if program == nil {
+		return nil, diagnostics
+	}
+	return &Frame{program: program, info: info}, diagnostics
+}
+
+// Inspect tells what can be learnt about registers even if some of their scripts have errors.
+func Inspect(registers []Register, options Options) []Info {
+	_, info, _ := build(registers, options)
+	return info
+}
+
+func build(registers []Register, options Options) (*eval.Program, []Info, []Diagnostic) {
+	declarations := make([]eval.Declaration, len(registers))
+	for i, r := range registers {
+		declarations[i] = eval.Declaration{
+			Name: r.Name, Type: value.Type(r.Type), Create: r.Create, Check: r.Check,
+			List: r.List, Role: eval.Role(r.Role), FindsSample: r.FindsSample,
+		}
+	}
+	result := compile.Frame(declarations, (*compile.Functions)(options.Functions), options.scope())
+	var diagnostics []Diagnostic
+	for _, d := range result.Diagnostics {
+		diagnostics = append(diagnostics, newDiagnostic(registers[d.Register].script(d.Check), d))
+	}
+	info := make([]Info, len(registers))
+	for i, facts := range result.Facts {
+		info[i] = newInfo(&registers[i], facts)
+	}
+	return result.Program, info, diagnostics
+}
+
+func (r *Register) script(check bool) string {
+	if check {
+		return r.Check
+	}
+	return r.Create
+}
+
+// Len counts the registers.
+func (f *Frame) Len() int { return len(f.info) }
+
+// Slot finds a register by name.
+func (f *Frame) Slot(name string) (int, bool) {
+	slot, ok := f.program.Slots[name]
+	return slot, ok
+}
+
+// Info tells what the compiler learnt about a register.
+func (f *Frame) Info(slot int) Info {
+	info := f.info[slot]
+	info.Classes, info.Reads, info.Functions = slices.Clone(info.Classes), slices.Clone(info.Reads), slices.Clone(info.Functions)
+	return info
+}
+
+// Info is what the scripts of a register do.
+type Info struct {
+	// Sample is NoSample, NeedsSample, MakesSample or SharesSample.
+	Sample SampleUse
+	// RefersToSample says that a script calls REFERENCE_SAMPLE_EXISTS.
+	RefersToSample bool
+	// Classes are the sample classes that the scripts name: in DERIVE_FROM_SAMPLE_TREE
+	// and REFERENCE_SAMPLE_EXISTS, and compared with SAMPLE_CLASS.
+	Classes []ClassName
+	// MayBeList says that the create script can give a list.
+	MayBeList bool
+	// Reads lists the slots that the create script itself may read, in order.
+	Reads []int
+	// Functions holds the source of each workbook function that the create script uses.
+	Functions []string
+	// Uses is what the created value depends on, through other registers too.
+	// CheckUses is what the check script itself calls on.
+	Uses, CheckUses Uses
+}
+
+// ClassName is a sample class, and where a script names it.
+type ClassName struct {
+	Name string
+	Position
+}
+
+// Uses is a set of things that a value depends on besides the cells of its row.
+type Uses uint16
+
+// What a script may use. Lists of values count as UsesTables only where they change a value, which LOV does not.
+const (
+	UsesSamples   = Uses(eval.UsesSamples)
+	UsesClock     = Uses(eval.UsesClock)
+	UsesUID       = Uses(eval.UsesUID)
+	UsesRandom    = Uses(eval.UsesRandom)
+	UsesTables    = Uses(eval.UsesTables)
+	UsesLocations = Uses(eval.UsesLocations)
+	UsesLab       = Uses(eval.UsesLab)
+	UsesSiblings  = Uses(eval.UsesSiblings)
+)
+
+func newInfo(r *Register, facts compile.Facts) Info {
+	info := Info{
+		Sample: SampleUse(facts.Sample), RefersToSample: facts.Refers, MayBeList: facts.List,
+		Reads: facts.Reads, Functions: facts.Calls,
+		Uses: Uses(facts.Uses &^ eval.UsesRecord), CheckUses: Uses(facts.CheckUses &^ eval.UsesRecord),
+	}
+	for _, class := range facts.Classes {
+		info.Classes = append(info.Classes, ClassName{class.Name, locate(r.script(class.Check), class.Check, class.Start, class.End)})
+	}
+	return info
+}

@@ -1,0 +1,43 @@
+package compile
+
+import "github.com/niclstream/niclstream/nicl/internal/eval"
+
+// Diagnostic is an error or a warning about a script.
+type Diagnostic struct {
+	// Register is the slot whose script it is about, or -1 in a file of functions.
+	Register   int
+	Check      bool
+	Start, End int
+	Warning    bool
+	Message    string
+}
+
+// Class is a sample class that a script names.
+type Class struct {
+	Name       string
+	Check      bool
+	Start, End int
+}
+
+// Facts is what the compiler learns about a register.
+type Facts struct {
+	Sample  eval.SampleUse
+	Refers  bool
+	Classes []Class
+	// List says that the value may be a list.
+	List bool
+	// Uses is what creating the value depends on, through other registers too.
+	// CheckUses is what the check itself calls on.
+	Uses, CheckUses eval.Uses
+	// Reads lists the registers that creating the value may read.
+	Reads []int
+	// Calls lists the definitions of the workbook's functions that the create script expands.
+	Calls []string
+}
+
+// Result is a compiled frame. Program is nil if a diagnostic is an error.
+type Result struct {
+	Program     *eval.Program
+	Facts       []Facts
+	Diagnostics []Diagnostic
+}

@@ -1,0 +1,223 @@
+package eval
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/niclstream/niclstream/nicl/internal/spell"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// State is how far a register's create script, or its check, has come.
+type State uint8
+
+// The states.
+const (
+	Pending State = iota
+	Done
+	Failed
+	Unavailable
+	running
+)
+
+type slot struct {
+	value   value.Value
+	create  State
+	check   State
+	present bool
+}
+
+// Report is a failure or a warning of one register.
+type Report struct {
+	Slot  int
+	Check bool
+	*Fault
+}
+
+// Traced is the result of one step.
+type Traced struct {
+	Slot   int
+	Check  bool
+	Source string
+	Value  value.Value
+	Err    error
+}
+
+// activation is what belongs to the running script.
+type activation struct {
+	Budget
+	current  int
+	checking bool
+	random   *rand.Rand
+}
+
+// Machine evaluates one record at a time.
+type Machine struct {
+	activation
+	Host Host
+	// Locals holds bound and assigned names; Stack holds the arguments of the calls in progress.
+	Locals, Stack []value.Value
+	// Trace, if set, hears of every step.
+	Trace func(Traced)
+
+	Failures, Warnings []Report
+	Skipped            bool
+
+	program *Program
+	slots   []slot
+	blank   []slot // slots as they are before a record
+}
+
+// NewMachine makes a machine for a program.
+func NewMachine(p *Program) *Machine {
+	m := &Machine{program: p, Locals: make([]value.Value, p.Locals), blank: make([]slot, len(p.Registers))}
+	for i := range p.Registers {
+		if p.Registers[i].Create == nil {
+			m.blank[i].create = Done
+		}
+	}
+	m.slots = append(m.slots, m.blank...)
+	return m
+}
+
+// Reset forgets the record.
+func (m *Machine) Reset() {
+	copy(m.slots, m.blank)
+	clear(m.Locals)
+	clear(m.Failures)
+	clear(m.Warnings)
+	m.Failures, m.Warnings, m.Stack = m.Failures[:0], m.Warnings[:0], m.Stack[:0]
+	m.Host, m.Trace, m.Skipped = nil, nil, false
+}
+
+// Set gives a register its initial value, converted to its type, and marks its column present.
+func (m *Machine) Set(i int, v value.Value) {
+	s, t := &m.slots[i], m.program.Registers[i].Type
+	s.present = true
+	// Most cells are already what their register holds.
+	if k := v.Kind(); t == value.TypeString && k == value.KindText && !v.IsBlank() || t == value.TypeDateTime && k == value.KindDate || k == value.KindVoid {
+		s.value = v
+		return
+	}
+	converted, err := t.Convert(v)
+	if err != nil {
+		s.value = v
+		m.Refuse(i, m.typeFault(i, err))
+		return
+	}
+	s.value = converted
+}
+
+func (m *Machine) typeFault(i int, err error) *Fault {
+	mismatch, _ := errors.AsType[*value.Mismatch](err)
+	return m.Reject(RuleDataType, i, mismatch.Value, "be "+mismatch.Wanted)
+}
+
+// Refuse fails the creation of a register.
+func (m *Machine) Refuse(i int, f *Fault) {
+	m.slots[i].create, m.slots[i].present = Failed, true
+	m.Failures = append(m.Failures, Report{Slot: i, Fault: f})
+}
+
+// Result returns a register's value, if it has been created, and the state of its creation.
+func (m *Machine) Result(i int) (value.Value, State) {
+	switch s := &m.slots[i]; s.create {
+	case Done:
+		return s.value, Done
+	case running:
+		return value.Void, Pending
+	default:
+		return value.Void, s.create
+	}
+}
+
+// Slot is the register whose script is running.
+func (m *Machine) Slot() int { return m.current }
+
+// Field is that register's name.
+func (m *Machine) Field() string { return m.Name(m.current) }
+
+// Name is the name of a register.
+func (m *Machine) Name(i int) string { return m.program.Registers[i].Name }
+
+// Registers counts the registers of the frame.
+func (m *Machine) Registers() int { return len(m.slots) }
+
+// HasColumn reports whether the input has a column for a register.
+func (m *Machine) HasColumn(i int) bool { return m.slots[i].present }
+
+// Own returns the running register's value: the initial one in its create script.
+func (m *Machine) Own() value.Value { return m.slots[m.current].value }
+
+// Read returns the created value of a register.
+func (m *Machine) Read(i int) (value.Value, error) {
+	if s := &m.slots[i]; s.create == Done {
+		return s.value, nil
+	}
+	return m.readUncreated(i)
+}
+
+func (m *Machine) readUncreated(i int) (value.Value, error) {
+	s := &m.slots[i]
+	switch {
+	case i == m.current && s.create == running:
+		return s.value, nil
+	case s.create == Pending:
+		m.nested(func() { m.createWithReads(i) })
+	}
+	switch s.create {
+	case Done:
+		return s.value, nil
+	case Pending, running:
+		return value.Void, fmt.Errorf("%s and %s each need the other's value", m.Field(), m.Name(i))
+	default:
+		return value.Void, ErrUnavailable
+	}
+}
+
+// ReadNamed is Read for a name that was computed.
+func (m *Machine) ReadNamed(name string) (value.Value, error) {
+	i, ok := m.program.Slots[name]
+	if !ok {
+		return value.Void, fmt.Errorf("there is no field %s%s", value.Text(name).Describe(), spell.Hint(name, maps.Keys(m.program.Slots)))
+	}
+	return m.Read(i)
+}
+
+// AwaitCheck runs a register's check now, for the names that it assigns.
+func (m *Machine) AwaitCheck(i int) error {
+	if m.slots[i].check == Pending {
+		m.nested(func() { m.check(i) })
+	}
+	if m.slots[i].check != Done {
+		return ErrUnavailable
+	}
+	return nil
+}
+
+// nested runs other scripts in the middle of one.
+func (m *Machine) nested(run func()) {
+	outer := m.activation
+	run()
+	m.activation = outer
+}
+
+// Warn adds a warning about v to the outcome.
+func (m *Machine) Warn(rule string, v value.Value, message string) error {
+	m.Warnings = append(m.Warnings, Report{Slot: m.current, Check: m.checking, Fault: &Fault{Rule: rule, Value: v, Message: message}})
+	// The price keeps a loop to a thousand warnings.
+	return m.Spend(MaxSteps / 1000)
+}
+
+// Random returns a generator seeded from the record's identity and the running script.
+func (m *Machine) Random() *rand.Rand {
+	if m.random == nil {
+		seed := sha256.Sum256([]byte(strings.Join([]string{m.Host.Identity(), m.Field(), fmt.Sprint(m.checking)}, "\x00")))
+		m.random = rand.New(rand.NewChaCha8(seed))
+	}
+	return m.random
+}

@@ -1,0 +1,35 @@
+package eval
+
+import "github.com/niclstream/niclstream/nicl/internal/value"
+
+// Expr evaluates an expression or a statement, given its in-value.
+type Expr func(m *Machine, in value.Value) (value.Value, error)
+
+// Cond evaluates a condition.
+type Cond func(m *Machine, in value.Value) (bool, error)
+
+// Step is one outer block of a script.
+type Step struct {
+	Eval   Expr
+	Source string
+}
+
+// Register is a compiled register.
+type Register struct {
+	Name          string
+	Type          value.Type
+	Create, Check []Step
+	// Reads lists the registers that must be created before this one.
+	Reads []int
+}
+
+// Program is a compiled frame.
+type Program struct {
+	Registers []Register
+	Slots     map[string]int
+	// CreateOrder lists the registers with a create script, each after those
+	// that it reads. CheckOrder lists those with a check.
+	CreateOrder, CheckOrder []int
+	// Locals counts the names that scripts bind or assign.
+	Locals int
+}

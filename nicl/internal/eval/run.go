@@ -1,0 +1,188 @@
+package eval
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// Create creates the given registers and those that they read.
+func (m *Machine) Create(slots []int) {
+	for !m.guarded(func() {
+		for _, i := range slots {
+			m.createWithReads(i)
+		}
+	}) {
+		continue
+	}
+}
+
+// Run creates the registers that are still pending, then runs the checks.
+func (m *Machine) Run() {
+	for !m.guarded(m.runPending) {
+		continue
+	}
+	if len(m.Failures) > 0 {
+		m.dropEchoes()
+		slices.SortStableFunc(m.Failures, compareReports)
+	}
+	if len(m.Warnings) > 1 {
+		slices.SortStableFunc(m.Warnings, compareReports)
+	}
+}
+
+func (m *Machine) runPending() {
+	for _, i := range m.program.CreateOrder {
+		if m.slots[i].create == Pending {
+			m.create(i)
+		}
+	}
+	for _, i := range m.program.CheckOrder {
+		if m.slots[i].check == Pending {
+			m.check(i)
+		}
+	}
+}
+
+// guarded is the one boundary at which a panic stops. It fails the script that
+// was running and reports false, so that the caller goes on with the rest.
+func (m *Machine) guarded(run func()) (finished bool) {
+	defer func() {
+		if !finished {
+			m.abandon(recover())
+		}
+	}()
+	run()
+	return true
+}
+
+func (m *Machine) abandon(panicked any) {
+	m.Stack = m.Stack[:0]
+	for i := range m.slots {
+		if s := &m.slots[i]; s.create == running {
+			s.create = Failed
+		} else if s.check == running {
+			s.check = Failed
+		}
+	}
+	message := fmt.Sprintf("%s could not be evaluated because of a bug in the engine, not in the data: %v", m.Field(), panicked)
+	m.Failures = append(m.Failures, Report{Slot: m.current, Check: m.checking, Fault: &Fault{Rule: RuleInternal, Message: message}})
+}
+
+func (m *Machine) createWithReads(i int) {
+	if m.slots[i].create != Pending {
+		return
+	}
+	for _, read := range m.program.Registers[i].Reads {
+		m.createWithReads(read)
+	}
+	if m.slots[i].create == Pending {
+		m.create(i)
+	}
+}
+
+func (m *Machine) create(i int) {
+	s, r := &m.slots[i], &m.program.Registers[i]
+	s.create = running
+	v, err := m.runSteps(i, false, r.Create)
+	if err == nil && !value.Unchanged(v, s.value) {
+		v, err = m.admit(i, v)
+	}
+	if err != nil {
+		s.create = m.report(err)
+		return
+	}
+	s.value, s.create = v, Done
+}
+
+// admit converts what a create script made to the register's type.
+func (m *Machine) admit(i int, v value.Value) (value.Value, error) {
+	t := m.program.Registers[i].Type
+	if t == value.TypeDateTime && v.Kind() == value.KindDate {
+		return v, nil
+	}
+	converted, err := t.Convert(v)
+	if err != nil {
+		return value.Void, m.typeFault(i, err)
+	}
+	if t != value.Untyped && !storable(converted) {
+		return value.Void, m.Reject(RuleDataType, i, converted, "be UTF-8 text without a NUL character")
+	}
+	return converted, nil
+}
+
+func storable(v value.Value) bool {
+	if v.Kind() == value.KindText {
+		return utf8.ValidString(v.String()) && strings.IndexByte(v.String(), 0) < 0
+	}
+	return !slices.ContainsFunc(v.Items(), func(item value.Value) bool { return !storable(item) })
+}
+
+func (m *Machine) check(i int) {
+	s := &m.slots[i]
+	if s.create != Done {
+		s.check = Unavailable
+		return
+	}
+	s.check = running
+	if _, err := m.runSteps(i, true, m.program.Registers[i].Check); err != nil {
+		s.check = m.report(err)
+		return
+	}
+	s.check = Done
+}
+
+func (m *Machine) runSteps(i int, checking bool, steps []Step) (v value.Value, err error) {
+	m.Budget, m.current, m.checking = Budget{}, i, checking
+	if m.random != nil {
+		m.random = nil
+	}
+	v = m.slots[i].value
+	for k := range steps {
+		v, err = steps[k].Eval(m, v)
+		if m.Trace != nil {
+			m.Trace(Traced{Slot: i, Check: checking, Source: steps[k].Source, Value: v, Err: err})
+		}
+		if err != nil {
+			break
+		}
+	}
+	return v, err
+}
+
+// report records why the running script ended early, and returns its state.
+func (m *Machine) report(err error) State {
+	switch {
+	case errors.Is(err, ErrSkipRow):
+		m.Skipped = true
+		return Unavailable
+	case errors.Is(err, ErrUnavailable):
+		m.Warnings = slices.DeleteFunc(m.Warnings, func(w Report) bool { return w.Slot == m.current && w.Check == m.checking })
+		return Unavailable
+	}
+	// Only a cycle through a computed name ends a script with a bare error.
+	fault, _ := errors.AsType[*Fault](m.Fail("cycle", value.Void, err))
+	m.Failures = append(m.Failures, Report{Slot: m.current, Check: m.checking, Fault: fault})
+	return Failed
+}
+
+func (m *Machine) dropEchoes() {
+	m.Failures = slices.DeleteFunc(m.Failures, func(r Report) bool {
+		return r.Echo != 0 && m.slots[r.Echo-1].check == Failed
+	})
+}
+
+func compareReports(a, b Report) int {
+	switch {
+	case a.Check == b.Check:
+		return cmp.Compare(a.Slot, b.Slot)
+	case a.Check:
+		return 1
+	}
+	return -1
+}

@@ -1,0 +1,108 @@
+package eval
+
+import (
+	"sync/atomic"
+
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// Site is one call in a script, as the compiler sees it.
+type Site struct {
+	// Name is the function's name as the script spells it, and so the rule that it fails under.
+	Name string
+	Func *Func
+	// Args has the implied argument too.
+	Args []Arg
+	// Compiler is there while the function is prepared, and nil after.
+	Compiler
+}
+
+// Arg is an argument of a call.
+type Arg struct {
+	Source  string
+	Implied bool
+	// Constant says that Value is known, already converted to the parameter's type.
+	Constant bool
+	Value    value.Value
+	// Slot is the register that the argument merely names, or -1.
+	Slot int
+
+	Eval Expr
+	// Cost is the steps for evaluating a lazy argument once; Local is the first of its Binds.
+	Cost, Local int
+}
+
+// Compiler is what a function can ask while it is prepared.
+type Compiler interface {
+	// Scope is the frame's reference data.
+	Scope() *Scope
+	// Self is the register whose script is being compiled.
+	Self() *Declaration
+	// Warn adds a lint warning at the call.
+	Warn(format string, args ...any)
+	// Read makes the script depend on the named register, and returns its slot for Machine.Read.
+	Read(name string) (slot int, ok bool)
+	// ReadLocation is Read for the register with the location role.
+	ReadLocation() (slot int, ok bool)
+	// ReadAny says that the script reads registers by computed names, with Machine.ReadNamed.
+	ReadAny()
+	// ReadNeeds makes the script depend on the registers that find the samples that the record needs.
+	ReadNeeds()
+	// UseSamples records what the register does with samples, and refuses it where it may not stand.
+	UseSamples(use SampleUse) error
+	// NameClasses records the sample classes that the call names.
+	NameClasses(classes []string)
+}
+
+// Constant returns argument i if it is known at compile time and is not VOID.
+func (s *Site) Constant(i int) (value.Value, bool) {
+	return s.Args[i].Value, s.Args[i].Constant && !s.Args[i].Value.IsVoid()
+}
+
+// Field returns the slot of the register that argument i, of mode Field, names.
+func (s *Site) Field(i int) int { return s.Args[i].Slot }
+
+// ArgError is an error in a constant argument, which the compiler points at.
+type ArgError struct {
+	Index int
+	Err   error
+}
+
+func (e *ArgError) Error() string { return e.Err.Error() }
+func (e *ArgError) Unwrap() error { return e.Err }
+
+// stepsPerPreparedByte is the price of parsing an argument during evaluation.
+const stepsPerPreparedByte = 20
+
+// Prepared returns a getter for the parsed form of text argument i, such as a
+// pattern. A constant is parsed now, so that a bad one is a compile error.
+// Anything else is parsed when it differs from the last time.
+func Prepared[T any](s *Site, i int, parse func(string) (T, error)) (func(Call) (T, error), error) {
+	if constant, ok := s.Constant(i); ok {
+		parsed, err := parse(constant.String())
+		if err != nil {
+			return nil, &ArgError{Index: i, Err: err}
+		}
+		return func(Call) (T, error) { return parsed, nil }, nil
+	}
+	type entry struct {
+		text   string
+		parsed T
+		err    error
+	}
+	var last atomic.Pointer[entry]
+	return func(c Call) (parsed T, err error) {
+		text := c.Text(i)
+		// The price is the same with the cache as without, so that a replay spends the same.
+		if err := c.Spend(stepsPerPreparedByte * len(text)); err != nil {
+			return parsed, err
+		}
+		e := last.Load()
+		if e == nil || e.text != text {
+			e = &entry{text: string([]byte(text))}
+			e.parsed, e.err = parse(e.text)
+			last.Store(e)
+		}
+		return e.parsed, e.err
+	}, nil
+}

@@ -1,0 +1,50 @@
+package nicl
+
+import "github.com/niclstream/niclstream/nicl/internal/eval"
+
+// Options is what a frame is compiled against. The zero value has no reference data.
+type Options struct {
+	// Functions are the workbook's own, or nil.
+	Functions *Functions
+	// Reference holds the lists and look-up tables, or is nil.
+	Reference *Reference
+	// ScriptsOnly checks the scripts without asking for the lists, tables,
+	// locations and roles that they need. A call that lacks them fails if it is run.
+	ScriptsOnly bool
+}
+
+// Reference is the reference data of a workbook, which all its frames share.
+// Its zero value is empty. It must not change once a frame is compiled against it.
+type Reference struct{ scope eval.Scope }
+
+// AddList adds a list of values. Labels is parallel to codes, or nil.
+func (r *Reference) AddList(name string, codes, labels []string) {
+	if r.scope.Lists == nil {
+		r.scope.Lists = map[string]*eval.CodeList{}
+	}
+	r.scope.Lists[name] = eval.NewCodeList(codes, labels)
+}
+
+// AddTable adds the look-up table that scripts call name. It takes ownership of rows.
+func (r *Reference) AddTable(name string, columns []string, rows [][]string) {
+	if r.scope.Tables == nil {
+		r.scope.Tables = map[string]*eval.Table{}
+	}
+	r.scope.Tables[name] = eval.NewTable(columns, rows)
+}
+
+// AddLocationTypes says that the host knows locations, and of which types.
+// Without it, a script that needs a location does not compile.
+func (r *Reference) AddLocationTypes(types ...string) {
+	r.scope.HasLocations = true
+	r.scope.LocationTypes = append(r.scope.LocationTypes, types...)
+}
+
+func (o Options) scope() *eval.Scope {
+	var scope eval.Scope
+	if o.Reference != nil {
+		scope = o.Reference.scope
+	}
+	scope.ScriptsOnly = o.ScriptsOnly
+	return &scope
+}
