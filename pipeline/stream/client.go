@@ -1,0 +1,197 @@
+package stream
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// The names of the streams that hold inputs and outcomes.
+const (
+	Inputs   = "NICL_IN"
+	Outcomes = "NICL_OUT"
+)
+
+const (
+	revisionStream  = "NICL_REVISIONS"
+	revisionSubject = "nicl.workbook"
+	requestTimeout  = 5 * time.Second
+	publishTimeout  = 10 * time.Second
+	clusterReplicas = 3
+)
+
+// Config holds the settings of the streams and consumers that a Client creates.
+// Streams that exist are left as their operator set them.
+type Config struct {
+	// Replicas is by default 3 in a cluster and 1 on a single server.
+	Replicas int
+	// AckWait is how long a dead worker's messages wait for another: 15 s by default.
+	AckWait time.Duration
+}
+
+// A Client reads and writes niclstream's streams. It is safe for concurrent use.
+type Client struct {
+	conn   *nats.Conn
+	js     jetstream.JetStream
+	config Config
+
+	allowsAtomic sync.Map // the names of the streams known to take atomic batches
+	revisions    atomic.Pointer[jetstream.Stream]
+}
+
+// Connect dials NATS with a connection that reconnects for ever. It fails when
+// no server answers, unless the options include nats.RetryOnFailedConnect.
+func Connect(url string, config Config, options ...nats.Option) (*Client, error) {
+	conn, err := nats.Connect(url, append([]nats.Option{
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(250 * time.Millisecond),
+		nats.IgnoreAuthErrorAbort(),
+		nats.PingInterval(5 * time.Second),
+		// A publish made while disconnected fails, and its caller retries:
+		// a buffer would deliver it late, behind a newer edit.
+		nats.ReconnectBufSize(-1),
+	}, options...)...)
+	if err != nil {
+		return nil, fmt.Errorf("connect to NATS: %w", err)
+	}
+	js, err := jetstream.New(conn,
+		jetstream.WithDefaultTimeout(requestTimeout),
+		jetstream.WithPublishAsyncTimeout(publishTimeout),
+		jetstream.WithPublishAsyncMaxPending(16*maxBatchMessages))
+	if err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("connect to JetStream: %w", err)
+	}
+	if config.AckWait == 0 {
+		config.AckWait = 15 * time.Second
+	}
+	return &Client{conn: conn, js: js, config: config}, nil
+}
+
+// Close sends what is buffered, such as acknowledgements, and disconnects.
+func (c *Client) Close() {
+	if c.conn.IsConnected() {
+		_ = c.conn.FlushTimeout(time.Second) // what is not acknowledged is delivered again
+	}
+	c.conn.Close()
+}
+
+// JetStream is the client's connection, for reading the public subjects.
+func (c *Client) JetStream() jetstream.JetStream { return c.js }
+
+// AckWait is how long a delivery may go without a sign of life.
+func (c *Client) AckWait() time.Duration { return c.config.AckWait }
+
+// Connected returns why the client has no connection, or nil.
+func (c *Client) Connected() error {
+	if c.conn.IsConnected() {
+		return nil
+	}
+	if cause := c.conn.LastError(); cause != nil {
+		return fmt.Errorf("not connected to NATS: %w", cause)
+	}
+	return errors.New("not connected to NATS")
+}
+
+// Ping returns nil when the input stream answers.
+func (c *Client) Ping(ctx context.Context) error {
+	if err := c.Connected(); err != nil {
+		return err
+	}
+	_, err := c.open(ctx, Inputs)
+	return err
+}
+
+// Ensure creates the streams that are missing. The methods that need a stream
+// call it themselves.
+func (c *Client) Ensure(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+	defer cancel()
+	for _, config := range []jetstream.StreamConfig{
+		{
+			Name: Inputs, Subjects: []string{inputPrefix + ">"}, AllowAtomicPublish: true,
+			Description: "Every record as it was sent",
+			// Sequences decide which edit is later. Starting at the clock keeps
+			// them rising when the stream is deleted and made again.
+			FirstSeq: uint64(time.Now().UnixMicro()),
+		},
+		{
+			Name: Outcomes, Subjects: []string{outcomePrefix + ">"}, AllowAtomicPublish: true,
+			Description: "Each change of a record's outcome",
+		},
+		{Name: revisionStream, Subjects: []string{revisionSubject}, Description: "The workbook's revisions"},
+	} {
+		if err := c.ensure(ctx, config); err != nil {
+			return fmt.Errorf("set up stream %s: %w", config.Name, err)
+		}
+	}
+	return nil
+}
+
+func (c *Client) ensure(ctx context.Context, config jetstream.StreamConfig) error {
+	_, err := c.js.Stream(ctx, config.Name)
+	if !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return err
+	}
+	config.Replicas = c.replicas()
+	if _, err = c.js.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+		return nil
+	}
+	return err
+}
+
+func (c *Client) replicas() int {
+	switch {
+	case c.config.Replicas > 0:
+		return c.config.Replicas
+	case c.conn.ConnectedClusterName() != "":
+		return clusterReplicas
+	}
+	return 1
+}
+
+// open returns a stream with fresh information, creating it if need be.
+func (c *Client) open(ctx context.Context, name string) (jetstream.Stream, error) {
+	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
+	defer cancel()
+	stream, err := c.js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		if err := c.Ensure(ctx); err != nil {
+			return nil, err
+		}
+		stream, err = c.js.Stream(ctx, name)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open stream %s: %w", name, err)
+	}
+	return stream, nil
+}
+
+// Uploads opens the bucket that records what each upload holds.
+func (c *Client) Uploads(ctx context.Context) (jetstream.KeyValue, error) {
+	return c.bucket(ctx, "NICL_UPLOADS", "What each upload holds")
+}
+
+// Cursors opens the bucket that records how far each back-fill has come.
+func (c *Client) Cursors(ctx context.Context) (jetstream.KeyValue, error) {
+	return c.bucket(ctx, "NICL_CURSORS", "How far each back-fill has come")
+}
+
+func (c *Client) bucket(ctx context.Context, name, description string) (jetstream.KeyValue, error) {
+	bucket, err := c.js.KeyValue(ctx, name)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		bucket, err = c.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
+			Bucket: name, Description: description, Replicas: c.replicas(),
+		})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open bucket %s: %w", name, err)
+	}
+	return bucket, nil
+}

@@ -1,0 +1,7 @@
+// Package stream is niclstream's whole use of NATS: its streams, subjects and
+// headers, and how messages are published and pulled.
+//
+// Publishing reports success only once JetStream has stored a message, and
+// retries until then, so a message may be stored twice. Readers absorb repeats
+// by a record's identity; nothing here relies on Nats-Msg-Id.
+package stream

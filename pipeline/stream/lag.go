@@ -1,0 +1,192 @@
+package stream
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Lag is the number of a subject's inputs that workers have yet to finish.
+type Lag struct {
+	// Product and Table are subject tokens.
+	Product, Table string
+	Messages       uint64
+}
+
+// Lag lists the subjects that have inputs queued or in a worker's hands.
+func (c *Client) Lag(ctx context.Context) ([]Lag, error) {
+	stream, lanes, err := c.liveLanes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if lanes.done(inputPrefix) >= stream.CachedInfo().State.LastSeq {
+		return nil, nil
+	}
+	subjects, err := inputSubjects(ctx, stream)
+	if err != nil {
+		return nil, err
+	}
+	var lags []Lag
+	for _, subject := range subjects {
+		count, err := countAfter(ctx, stream, subject, lanes.done(subject))
+		if err != nil {
+			return nil, err
+		}
+		if count > 0 {
+			product, table := SplitSubject(subject)
+			lags = append(lags, Lag{product, table, count})
+		}
+	}
+	return lags, nil
+}
+
+// Processed reports whether workers have finished with a table's inputs up to
+// a sequence, which is that of one of them.
+func (c *Client) Processed(ctx context.Context, product, table string, sequence uint64) (bool, error) {
+	_, lanes, err := c.liveLanes(ctx)
+	return lanes.done(InputSubject(product, table)) >= sequence, err
+}
+
+// Holds reports whether the stream has any input of a table.
+func (c *Client) Holds(ctx context.Context, product, table string) (bool, error) {
+	stream, err := c.open(ctx, Inputs)
+	if err != nil {
+		return false, err
+	}
+	last, err := lastSequence(ctx, stream, InputSubject(product, table))
+	return last > 0, err
+}
+
+type laneStates []*jetstream.ConsumerInfo
+
+// done is the sequence up to which some lane has finished with a subject.
+func (lanes laneStates) done(subject string) (sequence uint64) {
+	for _, lane := range lanes {
+		filters := lane.Config.FilterSubjects
+		if lane.Config.FilterSubject != "" {
+			filters = []string{lane.Config.FilterSubject}
+		}
+		if Covers(filters, subject) {
+			sequence = max(sequence, lane.AckFloor.Stream)
+		}
+	}
+	return sequence
+}
+
+func (c *Client) liveLanes(ctx context.Context) (jetstream.Stream, laneStates, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+	defer cancel()
+	stream, err := c.open(ctx, Inputs)
+	if err != nil {
+		return nil, nil, err
+	}
+	var lanes laneStates
+	consumers := stream.ListConsumers(ctx)
+	for info := range consumers.Info() {
+		if info.Name == mainLane || strings.HasPrefix(info.Name, poolPrefix) || strings.HasPrefix(info.Name, aheadPrefix) {
+			lanes = append(lanes, info)
+		}
+	}
+	if err := consumers.Err(); err != nil {
+		return nil, nil, fmt.Errorf("list the consumers: %w", err)
+	}
+	return stream, lanes, nil
+}
+
+func inputSubjects(ctx context.Context, stream jetstream.Stream) ([]string, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(inputPrefix+">"))
+	if err != nil {
+		return nil, fmt.Errorf("list the input subjects: %w", err)
+	}
+	return slices.Sorted(maps.Keys(info.State.Subjects)), nil
+}
+
+// countAfter counts a subject's messages beyond a sequence.
+func countAfter(ctx context.Context, stream jetstream.Stream, subject string, after uint64) (uint64, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	if last, err := lastSequence(ctx, stream, subject); err != nil || last <= after {
+		return 0, err
+	}
+	info, err := probe(ctx, stream, jetstream.ConsumerConfig{
+		FilterSubject: subject, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
+	})
+	if err != nil {
+		return 0, err
+	}
+	return info.NumPending, nil
+}
+
+// probe makes a consumer only to see where it starts and how much it has to deliver.
+func probe(ctx context.Context, stream jetstream.Stream, config jetstream.ConsumerConfig) (*jetstream.ConsumerInfo, error) {
+	config.AckPolicy, config.MemoryStorage, config.Replicas, config.InactiveThreshold = jetstream.AckNonePolicy, true, 1, requestTimeout
+	consumer, err := stream.CreateConsumer(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("count inputs: %w", err)
+	}
+	info := consumer.CachedInfo()
+	_ = stream.DeleteConsumer(ctx, info.Name) // it also expires by itself
+	return info, nil
+}
+
+// Locate returns the first and last sequence of the time from since up to
+// until, and how many of a subject's messages stand between them. A zero time
+// sets no bound, and the empty subject counts all.
+func (c *Client) Locate(ctx context.Context, subject string, since, until time.Time) (first, last, messages uint64, err error) {
+	stream, err := c.open(ctx, Inputs)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	from := func(start time.Time) (*jetstream.ConsumerInfo, error) {
+		config := jetstream.ConsumerConfig{FilterSubject: subject}
+		if !start.IsZero() {
+			config.DeliverPolicy, config.OptStartTime = jetstream.DeliverByStartTimePolicy, &start
+		}
+		return probe(ctx, stream, config)
+	}
+	start, err := from(since)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	last, messages = stream.CachedInfo().State.LastSeq, start.NumPending
+	if !since.IsZero() {
+		first = start.Delivered.Stream + 1
+	}
+	if until.IsZero() {
+		return first, last, messages, nil
+	}
+	end, err := from(until)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	return first, min(last, end.Delivered.Stream), messages - min(messages, end.NumPending), nil
+}
+
+// Drained reports whether workers have finished with every input. It is
+// cheaper than Lag while they have not.
+func (c *Client) Drained(ctx context.Context) (bool, error) {
+	stream, lanes, err := c.liveLanes(ctx)
+	if err != nil {
+		return false, err
+	}
+	if lanes.done(inputPrefix) >= stream.CachedInfo().State.LastSeq {
+		return true, nil
+	}
+	subjects, err := inputSubjects(ctx, stream)
+	if err != nil {
+		return false, err
+	}
+	for _, subject := range subjects {
+		if last, err := lastSequence(ctx, stream, subject); err != nil || last > lanes.done(subject) {
+			return false, err
+		}
+	}
+	return true, nil
+}
