@@ -1,0 +1,123 @@
+package sink
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+// A Claim is a sample that a row of some source makes.
+type Claim struct {
+	sample.Claim
+	Source Key
+}
+
+// A Link joins a source to a tag or barcode that it reads or claims.
+type Link struct {
+	Key    sample.Key
+	Source Key
+}
+
+const (
+	claimColumns = `source, class, tag, barcode, field, shared, pooled, parent_classes, parent_tags,
+		product, table_name, record_id, upload, line, generation, position, child, start_date, end_date, location`
+	claimColumnCount = 20
+
+	selectClaims = `select ` + claimColumns + ` from nicl.claim where key = any($1)
+		union all
+		select ` + claimColumns + ` from nicl.claim where barcode_key = any($1) and not key = any($1)`
+)
+
+// A querier is a pool, a connection or a transaction.
+type querier interface {
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+}
+
+// Claims returns the claims that have one of the keys as their tag's or barcode's.
+func (db *DB) Claims(ctx context.Context, keys []sample.Key) ([]Claim, error) {
+	return queryClaims(ctx, db.pool, keys)
+}
+
+func queryClaims(ctx context.Context, q querier, keys []sample.Key) ([]Claim, error) {
+	rows, _ := q.Query(ctx, selectClaims, convertKeys[int64](keys))
+	var (
+		claims        []Claim
+		c             Claim
+		source        pgtype.UUID
+		classes, tags []string
+		position      int64
+		start, end    pgtype.Timestamptz
+	)
+	_, err := pgx.ForEachRow(rows, []any{
+		&source, &c.Class, &c.Tag, &c.Barcode, &c.Field, &c.Shared, &c.Pooled, &classes, &tags,
+		&c.Product, &c.Table, &c.RecordID, &c.Upload, &c.Line, &c.Generation, &position, &c.Child, &start, &end, &c.Location,
+	}, func() error {
+		c.Source, c.Position, c.Start, c.End, c.Parents = source.Bytes, uint64(position), start.Time.UTC(), end.Time.UTC(), nil
+		for i, class := range classes {
+			c.Parents = append(c.Parents, sample.Ref{Class: class, Tag: tags[i]})
+		}
+		claims = append(claims, c)
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("look up samples: %w", err)
+	}
+	return claims, nil
+}
+
+func writeClaim(w *copyWriter, c Claim) {
+	tag, barcode := c.Keys()
+	w.row(2 + claimColumnCount)
+	w.bigint(int64(tag))
+	if barcode == 0 {
+		w.null()
+	} else {
+		w.bigint(int64(barcode))
+	}
+	w.key(c.Source)
+	w.text(c.Class, c.Tag, c.Barcode, c.Field)
+	w.boolean(c.Shared, c.Pooled)
+	w.array(pgtype.TextOID, len(c.Parents), func(i int) { w.text(c.Parents[i].Class) })
+	w.array(pgtype.TextOID, len(c.Parents), func(i int) { w.text(c.Parents[i].Tag) })
+	w.text(c.Product, c.Table, c.RecordID, c.Upload)
+	w.integer(c.Line, c.Generation)
+	w.bigint(int64(c.Position))
+	w.integer(c.Child)
+	w.time(c.Start, c.End)
+	w.text(c.Location)
+}
+
+func writeRead(w *copyWriter, read Link) {
+	w.row(2)
+	w.bigint(int64(read.Key))
+	w.key(read.Source)
+}
+
+// queueUnlink deletes links from claim or sample_read. The lateral subquery
+// makes each an index probe, whatever the statistics of a fast-growing table say.
+func queueUnlink(batch *pgx.Batch, table string, links []Link) {
+	if len(links) == 0 {
+		return
+	}
+	keys, sources := make([]int64, len(links)), make([]Key, len(links))
+	for i, link := range links {
+		keys[i], sources[i] = int64(link.Key), link.Source
+	}
+	batch.Queue(`delete from `+table+` where ctid = any(array(
+		select found.ctid from unnest($1::bigint[], $2::uuid[]) as link(key, source),
+		lateral (select ctid from `+table+` t where t.key = link.key and t.source = link.source offset 0) found))`,
+		keys, uuids(sources))
+}
+
+// uuids puts keys in the form that pgx encodes without reflection.
+func uuids(keys []Key) pgtype.FlatArray[pgtype.UUID] {
+	converted := make(pgtype.FlatArray[pgtype.UUID], len(keys))
+	for i, key := range keys {
+		converted[i] = pgtype.UUID{Bytes: key, Valid: true}
+	}
+	return converted
+}

@@ -1,0 +1,149 @@
+package sink
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+const (
+	copySignature = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00"
+	// postgresEpoch is 2000-01-01 in Unix microseconds.
+	postgresEpoch = 946_684_800_000_000
+	jsonbVersion  = 1
+	// maxPooledCopy keeps one huge batch from pinning its buffer.
+	maxPooledCopy = 8 << 20
+)
+
+// A copyWriter builds the input of a binary COPY. It spares the boxing and
+// reflection that pgx.CopyFrom spends on each of a batch's many thousand values.
+// Each method writes one column for each argument.
+type copyWriter struct{ buf []byte }
+
+var copyWriters = sync.Pool{New: func() any { return new(copyWriter) }}
+
+// copyRows writes rows into "table (columns)".
+func copyRows[Row any](ctx context.Context, conn *pgx.Conn, target string, rows []Row, write func(*copyWriter, Row)) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	w, _ := copyWriters.Get().(*copyWriter)
+	w.buf = append(w.buf[:0], copySignature...)
+	for _, row := range rows {
+		write(w, row)
+	}
+	w.row(-1)
+	_, err := conn.PgConn().CopyFrom(ctx, bytes.NewReader(w.buf), "copy "+target+" from stdin binary")
+	if err == nil && cap(w.buf) <= maxPooledCopy {
+		copyWriters.Put(w)
+	}
+	return err
+}
+
+func (w *copyWriter) row(columns int16) {
+	w.buf = binary.BigEndian.AppendUint16(w.buf, uint16(columns))
+}
+func (w *copyWriter) word(n int) { w.buf = binary.BigEndian.AppendUint32(w.buf, uint32(n)) }
+func (w *copyWriter) null()      { w.word(-1) }
+
+// key writes the zero key as null.
+func (w *copyWriter) key(key Key) {
+	if key == (Key{}) {
+		w.null()
+		return
+	}
+	w.bytes(key[:])
+}
+
+func (w *copyWriter) bytes(value []byte) {
+	w.word(len(value))
+	w.buf = append(w.buf, value...)
+}
+
+func (w *copyWriter) text(values ...string) {
+	for _, value := range values {
+		w.word(len(value))
+		w.buf = append(w.buf, value...)
+	}
+}
+
+func (w *copyWriter) textOrNull(values ...string) {
+	for _, value := range values {
+		if value == "" {
+			w.null()
+		} else {
+			w.text(value)
+		}
+	}
+}
+
+func (w *copyWriter) integer(values ...int) {
+	for _, value := range values {
+		w.word(4)
+		w.word(value)
+	}
+}
+
+func (w *copyWriter) bigint(values ...int64) {
+	for _, value := range values {
+		w.word(8)
+		w.buf = binary.BigEndian.AppendUint64(w.buf, uint64(value))
+	}
+}
+
+func (w *copyWriter) boolean(values ...bool) {
+	for _, value := range values {
+		w.word(1)
+		if w.buf = append(w.buf, 0); value {
+			w.buf[len(w.buf)-1] = 1
+		}
+	}
+}
+
+// time writes the zero time as null.
+func (w *copyWriter) time(values ...time.Time) {
+	for _, value := range values {
+		if value.IsZero() {
+			w.null()
+		} else {
+			w.bigint(value.UnixMicro() - postgresEpoch)
+		}
+	}
+}
+
+func (w *copyWriter) jsonb(values ...[]byte) {
+	for _, value := range values {
+		if len(value) == 0 {
+			w.null()
+			continue
+		}
+		w.word(1 + len(value))
+		w.buf = append(append(w.buf, jsonbVersion), value...)
+	}
+}
+
+// array writes a list of one dimension, or null for an empty one.
+func (w *copyWriter) array(elementType, length int, element func(i int)) {
+	if length == 0 {
+		w.null()
+		return
+	}
+	start := len(w.buf)
+	const size, dimensions, hasNulls, lowerBound = 0, 1, 0, 1
+	for _, n := range [...]int{size, dimensions, hasNulls, elementType, length, lowerBound} {
+		w.word(n)
+	}
+	for i := range length {
+		element(i)
+	}
+	binary.BigEndian.PutUint32(w.buf[start:], uint32(len(w.buf)-start-4))
+}
+
+func writeBigints[N ~int64](w *copyWriter, values []N) {
+	w.array(pgtype.Int8OID, len(values), func(i int) { w.bigint(int64(values[i])) })
+}

@@ -1,0 +1,74 @@
+package sink
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+// A Snapshot reads the database as it was at one moment, and can't write.
+type Snapshot struct{ tx pgx.Tx }
+
+// Snapshot calls read with a snapshot that lasts until it returns.
+func (db *DB) Snapshot(ctx context.Context, read func(*Snapshot) error) error {
+	options := pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}
+	return pgx.BeginTxFunc(ctx, db.pool, options, func(tx pgx.Tx) error { return read(&Snapshot{tx}) })
+}
+
+// Sources visits, some at a time and by position, the keys of the source
+// records of a table (or all) whose winning message is within two sequences.
+func (s *Snapshot) Sources(ctx context.Context, product, table string, first, through uint64, visit func([]Key) error) error {
+	_, err := s.tx.Exec(ctx, `declare sources no scroll cursor for
+		select r.key from nicl.record r,
+			(select $1::text as product, $2::text as table_name, $3::bigint as first, $4::bigint as through) p
+		where `+inScope+` and r.status is distinct from 'deleted' order by r.position`, product, table, first, through)
+	if err != nil {
+		return fmt.Errorf("list records: %w", err)
+	}
+	for {
+		rows, _ := s.tx.Query(ctx, `fetch 1000 from sources`)
+		keys, err := pgx.CollectRows(rows, pgx.RowTo[Key])
+		if err != nil {
+			return fmt.Errorf("list records: %w", err)
+		}
+		if len(keys) == 0 {
+			return nil
+		}
+		if err := visit(keys); err != nil {
+			return err
+		}
+	}
+}
+
+// Records returns source records and their children.
+func (s *Snapshot) Records(ctx context.Context, sources []Key) ([]*Record, error) {
+	rows, _ := s.tx.Query(ctx, `select `+recordColumns+` from nicl.record where key = any($1) or parent = any($1)`, uuids(sources))
+	records, err := pgx.CollectRows(rows, scanRecord)
+	if err != nil {
+		return nil, fmt.Errorf("read records: %w", err)
+	}
+	return records, nil
+}
+
+// Claims is DB.Claims within the snapshot.
+func (s *Snapshot) Claims(ctx context.Context, keys []sample.Key) ([]Claim, error) {
+	return queryClaims(ctx, s.tx, keys)
+}
+
+// Readers returns the sources whose outcomes depend on any of the keys.
+func (s *Snapshot) Readers(ctx context.Context, keys []sample.Key) ([]Key, error) {
+	rows, _ := s.tx.Query(ctx, `select distinct source from nicl.sample_read where key = any($1)`, convertKeys[int64](keys))
+	readers, err := pgx.CollectRows(rows, pgx.RowTo[Key])
+	if err != nil {
+		return nil, fmt.Errorf("find the readers of samples: %w", err)
+	}
+	return readers, nil
+}
+
+// Replaced is Tx.Replaced within the snapshot.
+func (s *Snapshot) Replaced(ctx context.Context, uploads []Key) (map[Key]uint64, error) {
+	return queryReplaced(ctx, s.tx, uploads)
+}
