@@ -1,0 +1,96 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+)
+
+// A task is one of a worker's standing activities.
+type task string
+
+const (
+	taskStart    task = "start"
+	taskPull     task = "pull"
+	taskBatch    task = "batch"
+	taskPublish  task = "publish"
+	taskDatabase task = "database"
+	taskWorkbook task = "workbook"
+)
+
+const maxPause = time.Second
+
+// health remembers which tasks are failing, and logs only when that changes.
+type health struct {
+	log     *slog.Logger
+	metrics *metrics
+
+	mu      sync.Mutex
+	failing map[task]error
+}
+
+func (h *health) report(t task, err error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	last, wasFailing := h.failing[t]
+	switch {
+	case err == nil && wasFailing:
+		delete(h.failing, t)
+		if !errors.Is(last, errStarting) {
+			h.log.Info("working again", "task", t)
+		}
+	case err != nil && !errors.Is(err, context.Canceled):
+		h.failing[t] = err
+		h.metrics.retries.WithLabelValues(string(t)).Inc()
+		if !wasFailing || last.Error() != err.Error() {
+			h.log.Warn("failed; trying again", "task", t, "error", err)
+		}
+	}
+}
+
+var errStarting = errors.New("not running yet")
+
+func (h *health) err() error {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	var errs []error
+	for _, t := range slices.Sorted(maps.Keys(h.failing)) {
+		errs = append(errs, fmt.Errorf("%s: %w", t, h.failing[t]))
+	}
+	return errors.Join(errs...)
+}
+
+// persist calls try until it succeeds, or is false once ctx ends.
+func (h *health) persist(ctx context.Context, t task, try func() error) bool {
+	for pause := 20 * time.Millisecond; ; pause = min(2*pause, maxPause) {
+		err := try()
+		if h.report(t, err); err == nil {
+			return true
+		}
+		if !sleep(ctx, pause) {
+			return false
+		}
+	}
+}
+
+// sleep is false if ctx ends first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return ctx.Err() == nil
+	}
+}
+
+// every calls do at once and then after each pause, until ctx ends.
+func every(ctx context.Context, pause time.Duration, do func()) {
+	for running := true; running; running = sleep(ctx, pause) {
+		do()
+	}
+}

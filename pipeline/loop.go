@@ -1,0 +1,166 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+const (
+	// batchTimeout ends a try whose connection has gone silent.
+	batchTimeout = 90 * time.Second
+	// maxConflicts is how often a job meets another worker before that counts as a failure.
+	maxConflicts = 50
+)
+
+// runBatches gives each source of work a turn, so that none starves another.
+func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) {
+	for ctx.Err() == nil {
+		worked := false
+		for _, turn := range [...]origin{fromLive, fromAhead, fromStale, fromReplay} {
+			if j := w.nextJob(turn); j != nil && ctx.Err() == nil {
+				w.config.Observe(Pulled)
+				w.runJob(ctx, grace, j, results)
+				worked = true
+			}
+		}
+		if !worked {
+			select {
+			case <-w.arrived:
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
+func (w *Worker) nextJob(turn origin) *job {
+	j := &job{origin: turn}
+	switch turn {
+	case fromStale:
+		if w.staleWaiting.Swap(false) {
+			j.stale = w.config.BatchSize
+		}
+	case fromLive:
+		j.deliveries = w.live.take()
+		w.flood.watch(j.deliveries, w.config.BatchSize)
+	case fromAhead:
+		j.deliveries = w.ahead.take()
+	case fromReplay:
+		j.deliveries = w.replay.take()
+	}
+	if j.size() == 0 {
+		return nil
+	}
+	return j
+}
+
+func (j *job) size() int { return len(j.deliveries) + j.stale }
+
+func (j *job) split() [2]*job {
+	half := len(j.deliveries) / 2
+	return [2]*job{
+		{origin: j.origin, deliveries: j.deliveries[:half], stale: j.stale / 2},
+		{origin: j.origin, deliveries: j.deliveries[half:], stale: j.stale - j.stale/2},
+	}
+}
+
+// runJob tries a job until it is committed or ctx ends. A job whose data
+// Postgres refuses is split until the record at fault stands alone, and is rejected.
+func (w *Worker) runJob(ctx, grace context.Context, j *job, results chan<- *result) {
+	var committed *result
+	w.health.persist(ctx, taskBatch, func() (err error) {
+		committed, err = w.tryJob(grace, j)
+		tooHard := sink.IsDataError(err) || errors.Is(err, errTooSlow)
+		if tooHard && j.size() > 1 {
+			return nil
+		}
+		if sink.IsDataError(err) {
+			j.refuseAll = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: "the database can't hold this record: " +
+				strings.ToValidUTF8(strings.ReplaceAll(err.Error(), "\x00", ""), "\uFFFD")}
+		}
+		return err
+	})
+	if committed != nil {
+		w.config.Observe(Committed)
+		results <- committed
+		return
+	}
+	for _, half := range j.split() {
+		if ctx.Err() == nil {
+			w.runJob(ctx, grace, half, results)
+		}
+	}
+}
+
+var errTooSlow = errors.New("the batch took too long")
+
+// tryJob is one try, not counting those that a second one is sure to get past.
+func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, batchTimeout, errTooSlow)
+	defer cancel()
+	for conflicts := 0; ; conflicts++ {
+		committed, err := w.commit(ctx, j)
+		if tooLarge, ok := errors.AsType[oversize](err); ok {
+			maps.Copy(tooLarge, j.refusals)
+			j.refusals = tooLarge
+			continue
+		}
+		raced := sink.IsConflict(err) && conflicts < maxConflicts || errors.Is(err, errOldWorkbook) && conflicts == 0
+		if !raced {
+			if err != nil {
+				return nil, errors.Join(err, context.Cause(ctx))
+			}
+			return committed, nil
+		}
+		w.metrics.conflicts.Inc()
+		sleep(ctx, rand.N(time.Duration(1+conflicts)*2*time.Millisecond))
+	}
+}
+
+func (w *Worker) commit(ctx context.Context, j *job) (*result, error) {
+	started := time.Now()
+	// Asked after the messages came, so that it is no older than any of them.
+	current, err := w.currentBook(ctx)
+	if err != nil {
+		return nil, err
+	}
+	b := batch{job: j, book: current, client: w.client}
+	if b.tx, err = w.db.Begin(ctx); err != nil {
+		return nil, err
+	}
+	committed, err := b.run(ctx)
+	b.tx.Close(ctx)
+	if err != nil {
+		return nil, err
+	}
+	w.metrics.observe(j, current, committed, time.Since(started))
+	// Markers go last, so that the rows that were sent again are already past them.
+	replaced, err := w.replace(ctx, current, j.deliveries)
+	if b.more || replaced || committed.receipt.Woken > 0 {
+		w.staleWaiting.Store(true)
+	}
+	return committed, err
+}
+
+func (w *Worker) replace(ctx context.Context, current *book, deliveries []*stream.Delivery) (replaced bool, err error) {
+	for _, d := range deliveries {
+		if d.Kind != stream.Replace {
+			continue
+		}
+		t := current.table(d.Product, d.Table)
+		upload := sink.Upload{Product: t.product, Table: t.name, Lab: d.Input.Lab, Name: d.Input.Upload}
+		// A marker reaches only backwards, whatever it says.
+		if err := w.db.Replace(ctx, upload, min(d.Through, d.Input.Position)); err != nil {
+			return replaced, err
+		}
+		replaced = true
+	}
+	return replaced, nil
+}

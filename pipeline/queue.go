@@ -1,0 +1,121 @@
+package pipeline
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+)
+
+// maxBatchBytes bounds a batch's inputs, and so a worker's memory.
+const maxBatchBytes = 4 << 20
+
+// A signal wakes one waiter, and is remembered until then.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+// A queue holds the messages of one lane between its feeder and the batch loop.
+type queue struct {
+	batchSize int
+	arrived   signal // shared by the queues of a worker
+	taken     signal
+
+	mu         sync.Mutex
+	deliveries []*stream.Delivery
+	bytes      int
+}
+
+func (q *queue) put(d *stream.Delivery) {
+	q.mu.Lock()
+	q.deliveries, q.bytes = append(q.deliveries, d), q.bytes+len(d.Input.Data)
+	q.mu.Unlock()
+	q.arrived.raise()
+}
+
+// take returns what is there, up to a batch: a batch never waits to fill.
+func (q *queue) take() []*stream.Delivery {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	count, bytes := 0, 0
+	for ; count < min(len(q.deliveries), q.batchSize) && bytes < maxBatchBytes; count++ {
+		bytes += len(q.deliveries[count].Input.Data)
+	}
+	if count == 0 {
+		return nil
+	}
+	batch := q.deliveries[:count:count]
+	q.deliveries, q.bytes = append([]*stream.Delivery(nil), q.deliveries[count:]...), q.bytes-bytes
+	q.taken.raise()
+	return batch
+}
+
+// awaitRoom waits until less than a batch is queued. It is false once ctx ends.
+func (q *queue) awaitRoom(ctx context.Context) bool {
+	for ctx.Err() == nil {
+		q.mu.Lock()
+		room := len(q.deliveries) < q.batchSize && q.bytes < maxBatchBytes
+		q.mu.Unlock()
+		if room {
+			return true
+		}
+		select {
+		case <-q.taken:
+		case <-ctx.Done():
+		}
+	}
+	return false
+}
+
+// holdings are the messages that a worker has and has not acknowledged.
+type holdings struct {
+	mu    sync.Mutex
+	since map[*stream.Delivery]time.Time
+}
+
+func (h *holdings) add(d *stream.Delivery) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.since[d] = time.Now()
+}
+
+func (h *holdings) ack(deliveries ...*stream.Delivery) {
+	for _, d := range deliveries {
+		d.Ack()
+	}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, d := range deliveries {
+		delete(h.since, d)
+	}
+}
+
+// extend asks for more time for the messages held a while. It gives up on those
+// held very long, so that a worker that is cut off from Postgres can't keep
+// them from the others.
+func (h *holdings) extend(ackWait time.Duration) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for d, since := range h.since {
+		if held := time.Since(since); held > ackWait/4 && held < 4*ackWait {
+			d.Hold()
+		}
+	}
+}
+
+func (h *holdings) release() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for d := range h.since {
+		d.Release()
+	}
+	clear(h.since)
+}

@@ -1,0 +1,144 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+)
+
+func scopeSubject(scope sink.Scope) string {
+	if scope.Table == "" {
+		return ""
+	}
+	return stream.InputSubject(scope.Product, scope.Table)
+}
+
+// StartReplay has the workers reprocess a part of the stream. The replay lives
+// in Postgres and JetStream, so it goes on whoever dies. If one of the same
+// scope and workbook is running, that is returned, with resumed set.
+func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope sink.Scope) (replay *sink.Replay, resumed bool, err error) {
+	revision, err := client.Newest(ctx)
+	if err != nil {
+		return nil, false, err
+	}
+	if err := db.Migrate(ctx); err != nil {
+		return nil, false, err
+	}
+	replay = &sink.Replay{ID: uuid.NewString(), Scope: scope, Revision: revision.Published, Phase: sink.Reading}
+	if replay.First, replay.Through, replay.Messages, err = client.Locate(ctx, scopeSubject(scope), scope.Since, scope.Until); err != nil {
+		return nil, false, err
+	}
+	if err = db.StartReplay(ctx, replay); !errors.Is(err, sink.ErrReplayRunning) {
+		return replay, false, err
+	}
+	running, err := db.RunningReplay(ctx)
+	switch {
+	case err != nil:
+		return nil, false, err
+	case running == nil:
+		return StartReplay(ctx, client, db, scope)
+	case running.Product != scope.Product || running.Table != scope.Table ||
+		!running.Since.Equal(scope.Since) || !running.Until.Equal(scope.Until):
+		return nil, false, fmt.Errorf("%w, of other tables or times; wait for it, or end it with --cancel", sink.ErrReplayRunning)
+	case !running.Revision.Equal(revision.Published):
+		return nil, false, fmt.Errorf("%w, which began under an older workbook; wait for it, or end it with --cancel", sink.ErrReplayRunning)
+	}
+	return running, true, nil
+}
+
+// AwaitReplay waits for a replay to end, and tells how many of its messages are done.
+func AwaitReplay(ctx context.Context, client *stream.Client, db *sink.DB, id string, progress func(done uint64)) (replay *sink.Replay, err error) {
+	err = poll(ctx, func() (bool, error) {
+		if replay, err = db.Replay(ctx, id); err != nil {
+			return false, err
+		}
+		if replay.Phase != sink.Reading {
+			progress(replay.Messages)
+		} else if done, err := client.Replayed(ctx, id); err == nil {
+			progress(min(done, replay.Messages))
+		}
+		return replay.Phase == sink.Done, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return replay, awaitBacklog(ctx, db)
+}
+
+// CancelReplay ends the running replay where it is, and returns it, or nil.
+func CancelReplay(ctx context.Context, client *stream.Client, db *sink.DB) (*sink.Replay, error) {
+	running, err := db.RunningReplay(ctx)
+	if err != nil || running == nil {
+		return nil, err
+	}
+	if err := db.FinishReplay(ctx, running.ID); err != nil {
+		return nil, err
+	}
+	if err := client.EndReplay(ctx, running.ID); err != nil {
+		return nil, err
+	}
+	return db.Replay(ctx, running.ID)
+}
+
+// feedReplays does this worker's share of the running replay. Whichever worker
+// finds a phase complete starts the next.
+func (w *Worker) feedReplays(ctx context.Context) {
+	var last *sink.Replay
+	for w.replay.awaitRoom(ctx) {
+		pollCtx, cancel := context.WithTimeout(ctx, choreTimeout)
+		running, err := w.db.RunningReplay(pollCtx)
+		cancel()
+		if err == nil && last != nil && (running == nil || running.ID != last.ID) {
+			// This worker may have opened the lane again just after another removed it.
+			err = w.client.EndReplay(ctx, last.ID)
+		}
+		if err == nil {
+			last = running
+		}
+		if err == nil && running != nil && (running.Table == "" || stream.Covers(w.pool, scopeSubject(running.Scope))) {
+			if err = w.advanceReplay(ctx, running); err == nil {
+				continue
+			}
+			if ctx.Err() == nil {
+				w.log.Warn("the replay is held up", "error", err)
+			}
+		}
+		sleep(ctx, pollPause)
+	}
+}
+
+func (w *Worker) advanceReplay(ctx context.Context, replay *sink.Replay) error {
+	if replay.Phase == sink.Settling {
+		if err := awaitBacklog(ctx, w.db); err != nil {
+			return err
+		}
+		if err := w.client.EndReplay(ctx, replay.ID); err != nil {
+			return err
+		}
+		return w.db.FinishReplay(ctx, replay.ID)
+	}
+	lane, err := w.client.Replay(ctx, replay.ID, scopeSubject(replay.Scope), replay.Since)
+	if err != nil {
+		return err
+	}
+	progress, err := lane.Progress(ctx)
+	if err != nil {
+		return err
+	}
+	if progress.Remaining == 0 || progress.Done >= replay.Through {
+		return w.db.SettleReplay(ctx, replay.ID)
+	}
+	_, err = lane.Fetch(w.config.BatchSize, pollPause/2, func(d *stream.Delivery) {
+		if d.Input.Position > replay.Through {
+			d.Ack()
+		} else {
+			w.hold(w.replay, d)
+		}
+	})
+	return err
+}

@@ -1,0 +1,72 @@
+package pipeline
+
+import (
+	"context"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+)
+
+// A Sent is the last message that someone sent to a table.
+type Sent struct {
+	Product, Table string
+	Sequence       uint64
+}
+
+// AwaitSent waits until workers have finished with the messages up to those
+// given, and with every record that they woke, and have published the outcomes.
+func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...Sent) error {
+	for _, s := range sent {
+		if err := poll(ctx, func() (bool, error) { return client.Processed(ctx, s.Product, s.Table, s.Sequence) }); err != nil {
+			return err
+		}
+	}
+	return awaitBacklog(ctx, db)
+}
+
+// AwaitIdle is AwaitSent for everything on the stream.
+func AwaitIdle(ctx context.Context, client *stream.Client, db *sink.DB) error {
+	if err := poll(ctx, func() (bool, error) { return client.Drained(ctx) }); err != nil {
+		return err
+	}
+	return awaitBacklog(ctx, db)
+}
+
+// awaitBacklog waits for a moment when nothing is stale, and then for what was
+// unpublished at that moment.
+func awaitBacklog(ctx context.Context, db *sink.DB) error {
+	var calm time.Time
+	return poll(ctx, func() (bool, error) {
+		backlog, err := db.Backlog(ctx)
+		if err != nil {
+			return false, err
+		}
+		if calm.IsZero() && !backlog.Stale {
+			calm = backlog.Clock
+		}
+		return !calm.IsZero() && (backlog.Unpublished.IsZero() || backlog.Unpublished.After(calm)), nil
+	})
+}
+
+// outagePatience is how long a waiting command puts up with a server being away.
+const outagePatience = time.Minute
+
+// poll asks ever less often until the answer is yes.
+func poll(ctx context.Context, ask func() (bool, error)) error {
+	answered := time.Now()
+	for pause := 2 * time.Millisecond; ; pause = min(pause*3/2, pollPause/2) {
+		done, err := ask()
+		switch {
+		case err == nil && done:
+			return nil
+		case err == nil:
+			answered = time.Now()
+		case time.Since(answered) > outagePatience:
+			return err
+		}
+		if !sleep(ctx, pause) {
+			return context.Cause(ctx)
+		}
+	}
+}

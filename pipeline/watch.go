@@ -1,0 +1,96 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+)
+
+// viewRetry is how long a view that could not be changed is left alone.
+const viewRetry = time.Minute
+
+// watchDatabase notices stale records that another worker left, and a database
+// that is away or has been emptied.
+func (w *Worker) watchDatabase(ctx context.Context) {
+	every(ctx, pollPause, func() {
+		pollCtx, cancel := context.WithTimeout(ctx, choreTimeout)
+		defer cancel()
+		backlog, err := w.db.Backlog(pollCtx)
+		if sink.IsUnmigrated(err) {
+			w.log.Warn("the database is empty; `publisher replay` rebuilds it")
+			err = w.db.Migrate(ctx)
+			w.viewsLost.Store(true)
+		}
+		if w.health.report(taskDatabase, err); backlog.Stale {
+			w.staleWaiting.Store(true)
+			w.arrived.raise()
+		}
+	})
+}
+
+// watchWorkbook loads each new workbook ahead of the batches that need it, and
+// keeps the typed views in step.
+func (w *Worker) watchWorkbook(ctx context.Context) {
+	every(ctx, pollPause, func() {
+		_, err := w.currentBook(ctx)
+		if errors.Is(err, stream.ErrNoWorkbook) && !w.hadWorkbook() {
+			err = nil
+		}
+		w.health.report(taskWorkbook, err)
+	})
+}
+
+func (w *Worker) hadWorkbook() bool {
+	w.viewsMu.Lock()
+	defer w.viewsMu.Unlock()
+	return !w.viewsRevision.IsZero()
+}
+
+// currentBook returns a workbook no older than the call. Its views are in
+// place before any of its outcomes are.
+func (w *Worker) currentBook(ctx context.Context) (*book, error) {
+	workbook, revision, err := w.follower.Current(ctx)
+	if err != nil {
+		return nil, err
+	}
+	current := &book{workbook, revision}
+	w.viewsMu.Lock()
+	defer w.viewsMu.Unlock()
+	isNew := revision.Published.After(w.viewsRevision)
+	retry := !w.viewsRetry.IsZero() && time.Now().After(w.viewsRetry)
+	if !isNew && !retry && !w.viewsLost.Load() {
+		return current, nil
+	}
+	if err := w.syncViews(ctx, current); err != nil {
+		return nil, err
+	}
+	if isNew {
+		w.log.Info("using a workbook", "revision", revision.Number, "workbook", revision.Hash, "tables", len(workbook.Worksheets()))
+		w.viewsRevision = revision.Published
+		w.metrics.revision.Set(float64(revision.Number))
+	}
+	return current, nil
+}
+
+func (w *Worker) syncViews(ctx context.Context, current *book) error {
+	ctx, cancel := context.WithTimeout(ctx, batchTimeout)
+	defer cancel()
+	var views []sink.View
+	for _, sheet := range current.Worksheets() {
+		views = append(views, sink.View{Product: sheet.Product(), Table: sheet.Table(), Fields: sheet.Fields()})
+	}
+	refused, err := w.db.SyncViews(ctx, views, current.revision.Published)
+	if err != nil {
+		return err
+	}
+	w.viewsLost.Store(false)
+	w.viewsRetry = time.Time{}
+	for _, err := range refused {
+		w.log.Warn("a typed view keeps its old columns", "error", err)
+		w.viewsRetry = time.Now().Add(viewRetry)
+	}
+	return nil
+}

@@ -1,0 +1,198 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+)
+
+const (
+	// DefaultBatchSize is the most messages that share a transaction.
+	DefaultBatchSize = 1000
+	// stopGrace is how long the batch in hand may go on after a stop.
+	stopGrace = 8 * time.Second
+	// pollPause is how often a worker looks for work that no message announces.
+	pollPause = 200 * time.Millisecond
+)
+
+// A Step is a point between a batch's side effects.
+type Step string
+
+// The steps of a batch, in order. The acknowledgement follows the last.
+const (
+	Pulled    Step = "pulled"
+	Committed Step = "committed"
+	Published Step = "published"
+)
+
+// Config configures a Worker. Only Stream and DB are required.
+type Config struct {
+	Stream *stream.Client
+	DB     *sink.DB
+	// Only limits the worker to some tables, each PRODUCT or PRODUCT/TABLE.
+	Only      []string
+	BatchSize int
+	Log       *slog.Logger
+	Metrics   prometheus.Registerer
+	// Observe is told each step of each batch, so that a test can crash between two.
+	Observe func(Step)
+}
+
+// A Worker takes inputs to their outcomes. Any number may run at once.
+type Worker struct {
+	config   Config
+	client   *stream.Client
+	db       *sink.DB
+	log      *slog.Logger
+	metrics  *metrics
+	health   *health
+	follower *stream.Follower
+
+	held                holdings
+	live, ahead, replay *queue
+	arrived             signal
+	staleWaiting        atomic.Bool
+	flood               flood
+	// pool holds the subjects of Config.Only, once the first workbook is there.
+	pool []string
+
+	// viewsRevision is the workbook that the typed views were last made for.
+	viewsMu                   sync.Mutex
+	viewsRevision, viewsRetry time.Time
+	viewsLost                 atomic.Bool
+}
+
+// NewWorker returns a worker that has yet to touch a server.
+func NewWorker(config Config) *Worker {
+	config.BatchSize = cmp.Or(config.BatchSize, DefaultBatchSize)
+	if config.Observe == nil {
+		config.Observe = func(Step) {}
+	}
+	w := &Worker{
+		config: config, client: config.Stream, db: config.DB, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
+		metrics: newMetrics(config.Metrics), follower: config.Stream.Follow(), arrived: newSignal(),
+		held: holdings{since: map[*stream.Delivery]time.Time{}},
+	}
+	w.health = &health{log: w.log, metrics: w.metrics, failing: map[task]error{taskStart: errStarting}}
+	newQueue := func() *queue { return &queue{batchSize: config.BatchSize, arrived: w.arrived, taken: newSignal()} }
+	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
+	return w
+}
+
+// Ready returns why the worker can't work at the moment, or nil. One that only
+// waits for the first workbook is ready.
+func (w *Worker) Ready() error { return errors.Join(w.client.Connected(), w.health.err()) }
+
+// Run works until ctx ends, and waits out any failure of NATS or Postgres. It
+// then finishes the batch in hand, gives back the other messages that it holds,
+// and returns when all its goroutines have. Its only error is a Config.Only
+// that names no table of the workbook. It may be called once.
+func (w *Worker) Run(ctx context.Context) error {
+	if !w.health.persist(ctx, taskStart, func() error { return w.start(ctx) }) {
+		return nil
+	}
+	ctx, stop := context.WithCancel(ctx)
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	defer stop()
+	chores.Go(func() { w.watchDatabase(ctx) })
+	chores.Go(func() { w.watchWorkbook(ctx) })
+
+	first := w.awaitWorkbook(ctx)
+	if first == nil {
+		return nil
+	}
+	var err error
+	if w.pool, err = poolSubjects(first, w.config.Only); err != nil {
+		return err
+	}
+	chores.Go(func() { every(ctx, gaugePause, func() { w.measure(ctx) }) })
+	w.work(ctx)
+	return nil
+}
+
+func (w *Worker) start(ctx context.Context) error {
+	if err := w.client.Connected(); err != nil {
+		return err
+	}
+	if err := w.client.Ensure(ctx); err != nil {
+		return err
+	}
+	return w.db.Migrate(ctx)
+}
+
+// awaitWorkbook keeps inputs queued until there is something to judge them by.
+func (w *Worker) awaitWorkbook(ctx context.Context) *book {
+	for told := false; ; {
+		current, err := w.currentBook(ctx)
+		if err == nil {
+			return current
+		}
+		if errors.Is(err, stream.ErrNoWorkbook) && !told {
+			w.log.Info("waiting for the first workbook")
+			told = true
+		}
+		if !sleep(ctx, pollPause/2) {
+			return nil
+		}
+	}
+}
+
+func (w *Worker) work(ctx context.Context) {
+	// A batch that is under way outlives the stop by a little.
+	grace, abort := context.WithCancel(context.WithoutCancel(ctx))
+	defer abort()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, abort) })()
+
+	var stages sync.WaitGroup
+	results := make(chan *result)
+	stages.Go(func() { w.feedLive(ctx) })
+	stages.Go(func() { w.feedAhead(ctx) })
+	stages.Go(func() { w.feedReplays(ctx) })
+	stages.Go(func() { w.publishResults(ctx, grace, results) })
+	stages.Go(func() { every(ctx, 5*pollPause, func() { w.publishAbandoned(ctx) }) })
+	stages.Go(func() { every(ctx, w.client.AckWait()/4, func() { w.held.extend(w.client.AckWait()) }) })
+	w.runBatches(ctx, grace, results)
+	close(results)
+	stages.Wait()
+	w.held.release()
+}
+
+// poolSubjects turns each PRODUCT or PRODUCT/TABLE into a subject.
+func poolSubjects(b *book, only []string) (subjects []string, err error) {
+	for _, name := range only {
+		if product, found := b.product(name); found {
+			subjects = append(subjects, stream.ProductSubject(product))
+			continue
+		}
+		sheet, err := b.Find(name)
+		if err != nil {
+			return nil, fmt.Errorf("--only %s: %w", name, err)
+		}
+		subjects = append(subjects, stream.InputSubject(sheet.Product(), sheet.Table()))
+	}
+	return subjects, nil
+}
+
+func (b *book) product(name string) (product string, found bool) {
+	if strings.Contains(name, "/") {
+		return "", false
+	}
+	for _, sheet := range b.Worksheets() {
+		if b.table(name, sheet.Table()).sheet == sheet {
+			return sheet.Product(), true
+		}
+	}
+	return "", false
+}
