@@ -1,0 +1,2 @@
+// Package dev runs the servers of worker --dev.
+package dev

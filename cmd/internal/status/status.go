@@ -1,0 +1,128 @@
+// Package status sums up a deployment from its stream and its database.
+package status
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// A Report is the state of a deployment.
+type Report struct {
+	// Workbook is nil until one is published.
+	Workbook *stream.Revision `json:"workbook"`
+	// Settled says that the workers have nothing left to do.
+	Settled bool `json:"settled"`
+	// Stale counts the records to evaluate again since a sample changed.
+	Stale int64 `json:"stale"`
+	// Unpublished counts the stored outcomes that JetStream has yet to confirm.
+	Unpublished int64    `json:"unpublished"`
+	Total       Counts   `json:"total"`
+	Tables      []*Table `json:"tables"`
+}
+
+// A Table is in the workbook, or has had records sent to it.
+type Table struct {
+	Product    string `json:"product"`
+	Table      string `json:"table"`
+	InWorkbook bool   `json:"in_workbook"`
+	Counts
+}
+
+// Counts are of records, but for Queued, which is of messages.
+type Counts struct {
+	Queued   int64 `json:"queued"`
+	Accepted int64 `json:"accepted"`
+	Rejected int64 `json:"rejected"`
+	Waiting  int64 `json:"waiting"`
+	Skipped  int64 `json:"skipped"`
+	Deleted  int64 `json:"deleted"`
+	Outdated int64 `json:"outdated"`
+}
+
+func (c *Counts) add(stored sink.Count) {
+	c.Outdated += stored.Outdated
+	switch stored.Status {
+	case worksheet.Accepted:
+		c.Accepted += stored.Records
+	case worksheet.Rejected:
+		c.Rejected += stored.Records
+	case worksheet.Waiting:
+		c.Waiting += stored.Records
+	case worksheet.Skipped:
+		c.Skipped += stored.Records
+	case worksheet.Deleted:
+		c.Deleted += stored.Records
+	}
+}
+
+// Read asks in the order that work flows, from the stream to the backlog to
+// the counts, so that the counts of a settled report are final.
+func Read(ctx context.Context, client *stream.Client, db *sink.DB) (*Report, error) {
+	report := &Report{Tables: []*Table{}}
+	tables := tableSet{}
+	workbook, revision, err := client.Follow().Current(ctx)
+	switch {
+	case err == nil:
+		report.Workbook = &revision
+		for _, sheet := range workbook.Worksheets() {
+			tables.get(sheet.Product(), sheet.Table()).InWorkbook = true
+		}
+	case !errors.Is(err, stream.ErrNoWorkbook):
+		return nil, err
+	}
+	lags, err := client.Lag(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// Before the first worker starts there is no schema, and nothing stored.
+	if err := report.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
+		return nil, err
+	}
+	for _, lag := range lags {
+		product, table := lag.Product, lag.Table
+		if workbook != nil {
+			if sheet := workbook.Route(product, table); sheet != nil {
+				product, table = sheet.Product(), sheet.Table()
+			}
+		}
+		tables.get(product, table).Queued += int64(lag.Messages)
+		report.Total.Queued += int64(lag.Messages)
+	}
+	report.Settled = report.Total.Queued == 0 && report.Stale == 0 && report.Unpublished == 0
+	for _, table := range tables {
+		report.Tables = append(report.Tables, table)
+	}
+	slices.SortFunc(report.Tables, func(a, b *Table) int {
+		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Table, b.Table))
+	})
+	return report, nil
+}
+
+func (r *Report) readStored(ctx context.Context, db *sink.DB, tables tableSet, published time.Time) (err error) {
+	if r.Stale, r.Unpublished, err = db.BacklogSize(ctx); err != nil {
+		return err
+	}
+	counts, err := db.Counts(ctx, sink.Filter{}, published)
+	for _, count := range counts {
+		tables.get(count.Product, count.Table).add(count)
+		r.Total.add(count)
+	}
+	return err
+}
+
+type tableSet map[[2]string]*Table
+
+func (s tableSet) get(product, table string) *Table {
+	key := [2]string{product, table}
+	if s[key] == nil {
+		s[key] = &Table{Product: product, Table: table}
+	}
+	return s[key]
+}
