@@ -1,0 +1,192 @@
+package importer
+
+import (
+	"cmp"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A catalog is what a download tells of the published tables, which are made
+// from the ingest tables and often named differently.
+type catalog struct {
+	tables []*table // a field's list is its categoricalCodeName, and its role is key if it is a primaryKey
+	codes  map[string][]string
+}
+
+func readCatalog(files []sourceFile) (*catalog, error) {
+	c := &catalog{codes: map[string][]string{}}
+	files = slices.Clone(files)
+	slices.SortStableFunc(files, func(a, b sourceFile) int { // newest first
+		return cmp.Compare(publishedAt.FindString(path.Base(b.name)), publishedAt.FindString(path.Base(a.name)))
+	})
+	for _, file := range ofKind(files, variables) {
+		rows, err := readRows(file, "table", "fieldName")
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range rows {
+			c.addVariable(r)
+		}
+	}
+	for _, file := range ofKind(files, categoricalCodes) {
+		rows, err := readRows(file, "name", "pubCode")
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range rows {
+			// Retired codes stay, since old records hold them, and NA can be a code.
+			if name, code := r.get("name"), r.raw("pubCode"); name != "" && code != "" {
+				c.codes[name] = appendNew(c.codes[name], code)
+			}
+		}
+	}
+	return c, nil
+}
+
+func (c *catalog) addVariable(r row) {
+	name := strings.TrimSuffix(r.get("table"), "_pub")
+	t := first(c.tables, func(t *table) bool { return t.name == name })
+	if t == nil {
+		t = &table{name: name}
+		c.tables = append(c.tables, t)
+	}
+	if t.field(r.get("fieldName")) != nil {
+		return
+	}
+	f := &field{name: r.get("fieldName"), list: r.get("categoricalCodeName")}
+	if r.get("primaryKey") == "Y" {
+		f.roles = []string{"key"}
+	}
+	t.fields = append(t.fields, f)
+}
+
+// twin returns the published table of the same name, or else the one that
+// shares the most fields, if they are most of both tables.
+func (c *catalog) twin(t *table) *table {
+	var best *table
+	bestLikeness := 0.6
+	for _, p := range c.tables {
+		if strings.EqualFold(p.name, t.name) {
+			return p
+		}
+		shared := len(where(t.fields, func(f *field) bool { return p.field(f.name) != nil }))
+		if likeness := 2 * float64(shared) / float64(len(t.fields)+len(p.fields)); likeness > bestLikeness {
+			best, bestLikeness = p, likeness
+		}
+	}
+	return best
+}
+
+// listOf returns the name of a field's list, or "" if the download does not settle it.
+func (c *catalog) listOf(t, twin *table, f *field) string {
+	if twin != nil && twin.field(f.name) != nil {
+		return twin.field(f.name).list
+	}
+	// Tables of one protocol use one list for one name, unless the published ones show otherwise.
+	var names []string
+	for _, p := range c.tables {
+		if other := p.field(f.name); other != nil && p.prefix() == t.prefix() {
+			names = appendNew(names, other.list)
+		}
+	}
+	if len(names) == 0 {
+		names = where([]string{t.prefix() + "." + f.name, f.name}, func(name string) bool { return c.codes[name] != nil })
+	}
+	if len(names) != 1 {
+		return ""
+	}
+	return names[0]
+}
+
+// inferLists gives each field that LOV checks its list, or marks it unchecked.
+func (d *Draft) inferLists(published *catalog) {
+	var unchecked []string
+	for _, t := range d.tables {
+		twin := published.twin(t)
+		for _, f := range where(t.fields, (*field).needsList) {
+			name := published.listOf(t, twin, f)
+			if codes := published.codes[name]; len(codes) > 0 && f.canHold(codes) {
+				f.list, d.lists[name] = name, codes
+			} else {
+				f.list, unchecked = "*", append(unchecked, t.name+"."+f.name)
+			}
+		}
+	}
+	if len(unchecked) == 0 {
+		return
+	}
+	cause := "The download lacks the list"
+	if len(published.codes) == 0 {
+		cause = "The download has no categoricalCodes file, and so no list,"
+	}
+	d.todo("%s of %s, now unchecked (lovName *). Add each to %s and name it in lovName: %s.",
+		cause, count(len(unchecked), "field"), listsFile, some(unchecked))
+}
+
+// canHold is false where NEON publishes words for what is typed as a number.
+func (f *field) canHold(codes []string) bool {
+	if f.dataType != "real" && !strings.HasSuffix(f.dataType, "integer") {
+		return true
+	}
+	return !slices.ContainsFunc(codes, func(code string) bool {
+		_, err := strconv.ParseFloat(code, 64)
+		return err != nil
+	})
+}
+
+// suggestKeys leaves the role key to a person: NEON's primary keys may be blank
+// or repeat, and under a wrong key one good row would silently replace another.
+func (d *Draft) suggestKeys(published *catalog) {
+	var keys []string
+	for _, t := range d.tables {
+		twin := published.twin(t)
+		if twin == nil {
+			continue
+		}
+		var names []string
+		usable := true
+		for _, key := range where(twin.fields, func(f *field) bool { return len(f.roles) > 0 }) {
+			f := t.field(key.name)
+			usable = usable && f != nil && !f.isDerived()
+			names = append(names, key.name)
+		}
+		if usable && len(names) > 0 {
+			keys = append(keys, t.name+" ("+strings.Join(names, ", ")+")")
+		}
+	}
+	if len(keys) > 0 {
+		d.todo("No field has the role key, so a corrected file needs --replace. NEON's primary keys, "+
+			"which serve if they are never blank and never repeat, are: %s.", strings.Join(keys, "; "))
+	}
+}
+
+// findLookups notes the reference tables that scripts read and no download holds.
+func (d *Draft) findLookups() {
+	need := func(name string, columns ...string) {
+		if name != fileName(name) {
+			return // lint reports it
+		}
+		for _, column := range columns {
+			d.lookups[name] = appendNew(d.lookups[name], column)
+		}
+	}
+	for _, t := range d.tables {
+		for _, f := range t.fields {
+			if f.uses("NAMED_LOCATION_TYPE", "CONVERT_TO_UTC", "DERIVE_FROM_SAMPLE_TREE", "SITE") {
+				need("locations", "name", "type", "parent", "timeZone")
+			}
+			for _, args := range f.calls("ELEMENT_OF") {
+				if len(args) == 3 && (args[2] == "T" || args[2] == "F") {
+					need(args[0], args[1])
+				}
+			}
+			for _, args := range f.calls("DICT") {
+				if len(args) == 3 {
+					need(args[0], args[1:]...)
+				}
+			}
+		}
+	}
+}

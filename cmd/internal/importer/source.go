@@ -1,0 +1,193 @@
+package importer
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+const (
+	maxFileBytes = 64 << 20
+	maxZipBytes  = 256 << 20
+	maxZipDepth  = 3
+)
+
+// A kind is what a source file is for.
+type kind int
+
+const (
+	other kind = iota
+	validation
+	variables
+	categoricalCodes
+	definition // JSON: a form or a choice list
+)
+
+// A sourceFile is a file of the source. One of no use keeps only its name, which may tell the product.
+type sourceFile struct {
+	name string // with slashes
+	kind kind
+	data []byte
+}
+
+// Both namings of NEON: validation_10033.csv and NEON.D01.HARV.DP0.10033.001.validation.20190102T030405Z.csv.
+var metadataName = regexp.MustCompile(`(?i)(?:^|\.)(validation|variables|categoricalCodes)[^/]*\.(?:csv|tsv|xlsx)$`)
+
+func kindOf(name string) kind {
+	base := path.Base(name)
+	if strings.HasPrefix(base, ".") || strings.HasPrefix(base, "~$") {
+		return other
+	}
+	if match := metadataName.FindStringSubmatch(base); match != nil {
+		return map[string]kind{
+			"validation": validation, "variables": variables, "categoricalcodes": categoricalCodes,
+		}[strings.ToLower(match[1])]
+	}
+	if hasExtension(base, ".json") {
+		return definition
+	}
+	return other
+}
+
+func hasExtension(name, extension string) bool { return strings.EqualFold(path.Ext(name), extension) }
+
+// Read drafts a workbook from a folder, a zip, a validation file or a form
+// definition. The product may be empty: it is then taken from the source.
+func Read(source, product string) (*Draft, error) {
+	files, err := readSource(source)
+	if err != nil {
+		return nil, err
+	}
+	if len(ofKind(files, validation)) > 0 {
+		return fromDownload(files, product)
+	}
+	if definitions := ofKind(files, definition); len(definitions) > 0 {
+		return fromForms(definitions, product)
+	}
+	return nil, fmt.Errorf("%s holds neither a validation file of NEON (validation_*.csv, which comes with "+
+		"observational products) nor a Fulcrum form definition (*.json)", source)
+}
+
+func ofKind(files []sourceFile, k kind) []sourceFile {
+	return where(files, func(f sourceFile) bool { return f.kind == k })
+}
+
+func readSource(source string) ([]sourceFile, error) {
+	info, err := os.Stat(source)
+	if err != nil {
+		return nil, err
+	}
+	var c collector
+	switch name := filepath.ToSlash(source); {
+	case info.IsDir():
+		err = c.walk(os.DirFS(source), name, 0)
+	case hasExtension(name, ".zip"):
+		var archive *zip.ReadCloser
+		if archive, err = zip.OpenReader(source); err != nil {
+			return nil, fmt.Errorf("%s: %w", source, err)
+		}
+		defer archive.Close()
+		err = c.walk(archive, name, 1)
+	default:
+		err = c.single(source)
+	}
+	return c.files, err
+}
+
+type collector struct {
+	files []sourceFile
+}
+
+// single takes one file whatever its name, and the files near it that complete it.
+func (c *collector) single(source string) error {
+	dir, base := filepath.ToSlash(filepath.Dir(source)), filepath.Base(source)
+	fsys, k, beside := os.DirFS(dir), validation, "."
+	wanted := []kind{variables, categoricalCodes}
+	if hasExtension(base, ".json") {
+		k, beside, wanted = definition, ChoiceListFolder, []kind{definition}
+	}
+	if err := c.add(fsys, dir, base, k); err != nil {
+		return err
+	}
+	entries, _ := fs.ReadDir(fsys, beside) // they are optional
+	for _, entry := range entries {
+		name := path.Join(beside, entry.Name())
+		if k := kindOf(name); name != base && !entry.IsDir() && slices.Contains(wanted, k) {
+			if err := c.add(fsys, dir, name, k); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c *collector) walk(fsys fs.FS, root string, depth int) error {
+	return fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", root, err)
+		case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), "."):
+			return fs.SkipDir
+		case entry.IsDir():
+			return nil
+		case hasExtension(name, ".zip") && !strings.HasPrefix(entry.Name(), ".") && depth < maxZipDepth:
+			return c.unzip(fsys, root, name, depth)
+		}
+		return c.add(fsys, root, name, kindOf(name))
+	})
+}
+
+// unzip opens the zip of one site and month, as NEON's portal packs them.
+func (c *collector) unzip(fsys fs.FS, root, name string, depth int) error {
+	full := path.Join(root, name)
+	data, err := readLimited(fsys, name, maxZipBytes)
+	if err != nil {
+		return fmt.Errorf("%s: %w", full, err)
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return fmt.Errorf("%s: %w", full, err)
+	}
+	return c.walk(archive, full, depth+1)
+}
+
+func (c *collector) add(fsys fs.FS, root, name string, k kind) error {
+	file := sourceFile{name: path.Join(root, name), kind: k}
+	if k != other {
+		var err error
+		if file.data, err = readLimited(fsys, name, maxFileBytes); err != nil {
+			return fmt.Errorf("%s: %w", file.name, err)
+		}
+		// A download repeats its metadata for every site and month.
+		if i := slices.IndexFunc(c.files, func(f sourceFile) bool { return bytes.Equal(f.data, file.data) }); i >= 0 {
+			file.data = c.files[i].data
+		}
+	}
+	c.files = append(c.files, file)
+	return nil
+}
+
+func readLimited(fsys fs.FS, name string, limit int64) ([]byte, error) {
+	file, err := fsys.Open(name)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, pathErr.Err
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if int64(len(data)) > limit {
+		return nil, fmt.Errorf("it is larger than %d MiB, which is the limit", limit>>20)
+	}
+	return data, err
+}
