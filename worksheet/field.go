@@ -30,8 +30,8 @@ type Field struct {
 	Headers []string
 	// Codes are the values that its list allows, if it has one.
 	Codes []string
-	// Derived tells that the create script ignores what was typed, so that a
-	// file needs no such column.
+	// Derived tells that the value is a UID, the time of receipt, or taken from
+	// the sample tree, so that nobody types it.
 	Derived bool
 	// Create and Check are its scripts.
 	Create, Check string

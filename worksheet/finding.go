@@ -1,8 +1,11 @@
 package worksheet
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // A Severity tells whether a finding refuses its workbook.
@@ -47,4 +50,52 @@ func (f Finding) String() string {
 	}
 	b.WriteString(f.Message)
 	return b.String()
+}
+
+func isError(f Finding) bool { return f.Severity == Error }
+
+// A place is where a finding points.
+type place struct {
+	file         string
+	line         int
+	table, field string
+	cell         string // the header of the spreadsheet's column
+	text         string // of that cell, or of a whole text file
+	offset       int    // in text
+}
+
+// findings collects what is wrong with a workbook.
+type findings struct{ list []Finding }
+
+func (f *findings) errorf(p place, format string, args ...any) {
+	f.add(p, Error, fmt.Sprintf(format, args...))
+}
+
+func (f *findings) warnf(p place, format string, args ...any) {
+	f.add(p, Warning, fmt.Sprintf(format, args...))
+}
+
+func (f *findings) add(p place, severity Severity, message string) {
+	finding := Finding{File: p.file, Line: p.line, Table: p.table, Field: p.field, Severity: severity, Message: message, Cell: p.cell}
+	if p.text != "" {
+		before := p.text[:min(max(p.offset, 0), len(p.text))]
+		start := strings.LastIndexAny(before, "\r\n") + 1
+		finding.Source = p.text[start:]
+		if end := strings.IndexAny(finding.Source, "\r\n"); end >= 0 {
+			finding.Source = finding.Source[:end]
+		}
+		finding.Column = utf8.RuneCountInString(before[start:]) + 1
+		if p.cell == "" {
+			finding.Line = strings.Count(before, "\n") + 1
+		}
+	}
+	f.list = append(f.list, finding)
+}
+
+// sorted returns the findings by file and line, and otherwise as they were found.
+func (f *findings) sorted() []Finding {
+	slices.SortStableFunc(f.list, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	})
+	return slices.Compact(f.list)
 }

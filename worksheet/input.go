@@ -3,7 +3,6 @@ package worksheet
 import (
 	"time"
 
-	"github.com/niclstream/niclstream/worksheet/sample"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -24,10 +23,10 @@ type Input struct {
 	Format  Format
 	ID      string
 	Version int64
-	// Data is the record's JSON.
+	// Data is the record's JSON. It must not change until its rows are settled.
 	Data []byte
 	// Columns and Cells may stand for the Data of a flat input. Cells past the end
-	// of Cells are empty. Neither slice may change until the row is settled.
+	// of Cells are empty.
 	Columns, Cells []string
 
 	Lab, Upload string
@@ -39,22 +38,4 @@ type Input struct {
 	Received time.Time
 	// Position ranks rival makers of a sample: the lowest wins.
 	Position uint64
-}
-
-// A Row is one evaluation of a worksheet: a flat input, or one child of a
-// Fulcrum record. ID and Child are set by [Worksheet.Rows], the rest by [Settle].
-type Row struct {
-	ID    string
-	Child int // the row's index among those of its input
-
-	Outcome Outcome
-	// Start, End and Location place an accepted row's activity. Each is zero if
-	// no field has that role, or the field is blank.
-	Start, End time.Time
-	Location   string
-	// Claims are the samples that an accepted row makes.
-	Claims []sample.Claim
-	// Reads holds every key whose claims could change the row's outcome or
-	// claims, sorted and unique.
-	Reads []sample.Key
 }

@@ -24,6 +24,7 @@ const (
 	RuleMessage   = "message"   // the input can't be read
 	RuleWorksheet = "worksheet" // the input names no known table
 	RuleInternal  = "internal"  // a bug in the engine
+	RuleKey       = "key"       // a key field is blank
 	RuleColumn    = "column"    // a warning that no field takes a column
 )
 

@@ -26,13 +26,21 @@ type Object struct {
 	Columns []string
 	// Cells holds a string's text, "" for null, and the compact JSON of the rest.
 	Cells []string
-	// Arrays holds the indexes of the cells that were arrays.
-	Arrays []int
+	Kinds []Kind
 }
+
+// A Kind is the first byte of a cell's JSON.
+type Kind byte
+
+// IsNumber reports whether the cell was a number.
+func (k Kind) IsNumber() bool { return k == '-' || '0' <= k && k <= '9' }
+
+// IsArray reports whether the cell was an array.
+func (k Kind) IsArray() bool { return k == '[' }
 
 // Parse replaces o's members with those of text. They share its memory.
 func (o *Object) Parse(text string) error {
-	o.Columns, o.Cells, o.Arrays = o.Columns[:0], o.Cells[:0], o.Arrays[:0]
+	o.Columns, o.Cells, o.Kinds = o.Columns[:0], o.Cells[:0], o.Kinds[:0]
 	s := scanner{text: strings.TrimPrefix(text, "\uFEFF")}
 	if !s.take('{') {
 		return s.expected("a JSON object")
@@ -48,9 +56,7 @@ func (o *Object) Parse(text string) error {
 		if !s.take(':') {
 			return s.expected("a colon")
 		}
-		if s.peek() == '[' {
-			o.Arrays = append(o.Arrays, len(o.Cells))
-		}
+		o.Kinds = append(o.Kinds, Kind(s.peek()))
 		cell, err := s.value()
 		if err != nil {
 			return err
@@ -83,7 +89,8 @@ func Elements(array string) (cells []string, ok bool) {
 	return cells, true
 }
 
-var errNUL = errors.New("it holds a NUL character")
+// ErrNUL refuses a record that Postgres could not hold.
+var ErrNUL = errors.New("it holds a NUL character")
 
 type scanner struct {
 	text string
@@ -115,7 +122,7 @@ func (s *scanner) expected(what string) error {
 	found, size := utf8.DecodeRuneInString(s.text[s.at:])
 	switch {
 	case found == 0:
-		return errNUL
+		return ErrNUL
 	case found == utf8.RuneError && size == 1:
 		return fmt.Errorf("byte %d is not valid UTF-8", s.at+1)
 	}
@@ -218,7 +225,7 @@ func (s *scanner) escape() (rune, error) {
 	case !ok:
 		return 0, s.expected("a valid escape")
 	case r == 0:
-		return 0, errNUL
+		return 0, ErrNUL
 	case utf16.IsSurrogate(r):
 		low, _ := s.codeUnit()
 		if r = utf16.DecodeRune(r, low); r == utf8.RuneError {

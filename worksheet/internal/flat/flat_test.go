@@ -18,8 +18,8 @@ func TestParse(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := []string{`a"é🍂é`, "0.10000000000000000001e+2", "true", "", `[1,"b",null]`, `{"a":[]}`}
-	if !slices.Equal(o.Cells, want) || !slices.Equal(o.Arrays, []int{4}) {
-		t.Errorf("got %q, arrays %v; want %q, [4]", o.Cells, o.Arrays, want)
+	if !slices.Equal(o.Cells, want) || !o.Kinds[1].IsNumber() || !o.Kinds[4].IsArray() || o.Kinds[0].IsNumber() {
+		t.Errorf("got %q of kinds %q; want %q", o.Cells, o.Kinds, want)
 	}
 	if got, ok := Elements(o.Cells[4]); !ok || !slices.Equal(got, []string{"1", "b", ""}) {
 		t.Errorf("Elements gave %q, %v", got, ok)

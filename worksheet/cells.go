@@ -1,0 +1,190 @@
+package worksheet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/internal/flat"
+	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+// quoteBytes is how much of a cell or a column's name a message quotes.
+const quoteBytes = 100
+
+// A layout is the slots of a list of columns. The rows of a file share one, so an
+// evaluator keeps the last.
+type layout struct {
+	columns  []string
+	slots    []int // of each column, or -1
+	columnOf []int // each slot, or -1
+	unknown  bool
+	err      error
+}
+
+func (l *layout) match(s *Worksheet, columns []string) {
+	if l.columnOf != nil && slices.Equal(l.columns, columns) {
+		return
+	}
+	l.columns, l.slots, l.columnOf = append(l.columns[:0], columns...), l.slots[:0], l.columnOf[:0]
+	l.unknown, l.err = false, nil
+	for range s.fields {
+		l.columnOf = append(l.columnOf, -1)
+	}
+	for i, name := range columns {
+		slot := s.fieldOfColumn(name)
+		l.slots = append(l.slots, slot)
+		switch {
+		case slot < 0:
+			l.unknown = true
+		case l.columnOf[slot] >= 0:
+			l.err = fmt.Errorf("it gives %s twice, as %s and %s", s.fields[slot].Name, quote(columns[l.columnOf[slot]]), quote(name))
+		default:
+			l.columnOf[slot] = i
+		}
+	}
+}
+
+// quote returns a user's text for a message.
+func quote(text string) string { return nicl.Text(clip(text, quoteBytes)).Literal() }
+
+// read finds the cells of the evaluator's row.
+func (e *evaluator) read() error {
+	in := &e.row.in
+	e.cells, e.kinds = in.Cells, nil
+	switch {
+	case in.Format != Flat:
+		return e.row.unreadable
+	case in.Columns != nil:
+		e.layout.match(e.sheet, in.Columns)
+		if err := checkCells(in); err != nil {
+			return err
+		}
+	case len(in.Data) > MaxRecordBytes:
+		return tooLarge(len(in.Data))
+	default:
+		if err := e.object.Parse(string(in.Data)); err != nil {
+			return err
+		}
+		e.layout.match(e.sheet, e.object.Columns)
+		e.cells, e.kinds = e.object.Cells, e.object.Kinds
+	}
+	return e.layout.err
+}
+
+func tooLarge(size int) error {
+	return fmt.Errorf("it has %d bytes, over the limit of 8 MiB for a record", size)
+}
+
+// checkCells refuses what would be refused in the JSON of the same cells.
+func checkCells(in *Input) error {
+	if len(in.Cells) > len(in.Columns) {
+		return fmt.Errorf("it has %d cells for %d columns", len(in.Cells), len(in.Columns))
+	}
+	size := 0
+	for _, cell := range in.Cells {
+		size += len(cell)
+		if cell == "" || jsontext.PlainPrefix(cell) == len(cell) || storable(cell) {
+			continue
+		}
+		if strings.IndexByte(cell, 0) >= 0 {
+			return flat.ErrNUL
+		}
+		return fmt.Errorf("%s is not valid UTF-8", quote(cell))
+	}
+	if size > MaxRecordBytes {
+		return tooLarge(size)
+	}
+	return nil
+}
+
+// column returns the index of a slot's cell, or -1 if the input lacks its column.
+func (e *evaluator) column(slot int) int {
+	if e.row.in.Format != Flat {
+		return slot
+	}
+	return e.layout.columnOf[slot]
+}
+
+// cell returns what was typed for a field.
+func (e *evaluator) cell(slot int) string {
+	if i := e.column(slot); i >= 0 && i < len(e.cells) {
+		return e.cells[i]
+	}
+	return ""
+}
+
+// fill gives an engine the cells of the wanted slots, or of all if that is nil.
+func (e *evaluator) fill(engine *nicl.Engine, wanted []bool) {
+	for slot := range e.sheet.codecs {
+		i := e.column(slot)
+		switch {
+		case i < 0 || wanted != nil && !wanted[slot]:
+		case i >= len(e.cells) || e.cells[i] == "":
+			engine.Set(slot, nicl.Value{})
+		case e.kinds == nil:
+			e.set(engine, slot, e.cells[i], 0)
+		default:
+			e.set(engine, slot, e.cells[i], e.kinds[i])
+		}
+	}
+}
+
+func (e *evaluator) set(engine *nicl.Engine, slot int, cell string, kind flat.Kind) {
+	codec, in := &e.sheet.codecs[slot], &e.row.in
+	cell = tabular.Trim(cell)
+	var plain string
+	var err error
+	switch {
+	case codec.number && kind.IsNumber():
+		plain, err = tabular.Number(cell, tabular.DecimalPoint)
+	case codec.number:
+		plain, err = tabular.Number(cell, in.DecimalMark)
+	case codec.date:
+		plain, err = tabular.Date(cell, in.DateOrder)
+	case kind.IsArray() && codec.separator != "":
+		plain, err = joinArray(cell, codec.separator)
+	default:
+		plain = cell
+	}
+	if err != nil {
+		engine.Refuse(slot, nicl.RuleDataType, cell, fmt.Sprintf("%s is %s; %v", e.sheet.fields[slot].Name, quote(cell), err))
+		return
+	}
+	engine.SetText(slot, plain)
+}
+
+// joinArray returns a JSON array as the text that a create script will split again.
+func joinArray(array, separator string) (string, error) {
+	elements, ok := flat.Elements(array)
+	if !ok || slices.ContainsFunc(elements, func(element string) bool { return strings.Contains(element, separator) }) {
+		return "", fmt.Errorf("the elements of the array must be plain values without %s", quote(separator))
+	}
+	return strings.Join(elements, separator), nil
+}
+
+// unknownColumns returns a warning for each value that no field takes. For a file
+// there is one warning a column instead, from whoever reads it.
+func (e *evaluator) unknownColumns() (warnings []Failure) {
+	const most = 20
+	if in := &e.row.in; in.Format != Flat || in.Upload != "" || !e.layout.unknown {
+		return nil
+	}
+	for i, cell := range e.cells {
+		if e.layout.slots[i] >= 0 || cell == "" {
+			continue
+		}
+		if len(warnings) == most {
+			return append(warnings, Failure{Rule: RuleColumn, Message: "more unknown columns were ignored"})
+		}
+		column := e.layout.columns[i]
+		message := fmt.Sprintf("table %s has no field %s, so its value was ignored", e.sheet.table, quote(column))
+		if near := e.sheet.nearField(column, func(slot int) bool { return e.layout.columnOf[slot] >= 0 }); near != "" {
+			message += "; did you mean " + near + "?"
+		}
+		warnings = append(warnings, Failure{Field: clip(column, quoteBytes), Rule: RuleColumn, Value: clip(cell, quoteBytes), Message: message})
+	}
+	return warnings
+}

@@ -1,0 +1,175 @@
+package worksheet
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/internal/flat"
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+// An evaluator evaluates one row of a worksheet at a time, and is the host of its
+// scripts. Evaluators are pooled, with their scratch space.
+type evaluator struct {
+	sheet  *Worksheet
+	engine *nicl.Engine
+	row    *Row
+	keyed  Row // stands in for an input of which only the key is asked
+
+	object flat.Object
+	layout layout
+	cells  []string
+	kinds  []flat.Kind
+	slab   []byte // the values of many rows, so that each needs no allocation
+
+	lastPlace knownPlace
+	inFamily  bool // it creates a sibling's value, and its caller holds the family's lock
+	sampling
+}
+
+func (s *Worksheet) evaluator() *evaluator {
+	if e, ok := s.evaluators.Get().(*evaluator); ok {
+		return e
+	}
+	e := &evaluator{sheet: s, engine: s.frame.Engine()}
+	if s.samples != nil {
+		e.asked = make([]bool, len(s.samples.fields))
+	}
+	return e
+}
+
+func (e *evaluator) release() {
+	e.engine.Reset()
+	e.row, e.cells, e.view, e.mentions, e.inFamily = nil, nil, nil, nil, false
+	e.sheet.evaluators.Put(e)
+}
+
+// evaluate sets a row's results, all but its claims and reads. view and mentions
+// are nil if the worksheet has nothing to do with samples.
+func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) {
+	e := s.evaluator()
+	defer e.release()
+	e.row, e.view, e.mentions = row, view, mentions
+	o := &row.Outcome
+	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
+	row.Start, row.End, row.Location, row.Explanation = time.Time{}, time.Time{}, "", nil
+
+	if err := e.read(); err != nil {
+		o.Failures = []Failure{{Rule: RuleMessage, Message: clip("the record can't be read: "+err.Error(), 10*quoteBytes)}}
+		return
+	}
+	failures := e.run(view == nil || !mentions.unreadable && view.Complete())
+	if e.derivedFromNothing && slices.ContainsFunc(failures, e.isOfNeed) {
+		// The blank tag is the mistake. What follows from it would only be noise.
+		e.engine.Reset()
+		view.Restart()
+		failures = e.run(false)
+	}
+	if row.Explain {
+		e.finishExplanation()
+	}
+	o.Warnings = append(e.unknownColumns(), convertFailures(e.engine.Warnings())...)
+	switch {
+	case e.engine.Skipped():
+		o.Status = Skipped
+	case len(failures) > 0:
+		o.Failures = convertFailures(failures)
+		if !slices.ContainsFunc(failures, func(f nicl.Failure) bool { return !errors.Is(f.Err, errNotArrived) }) {
+			o.Status = Waiting
+		}
+	default:
+		o.Warnings = append(o.Warnings, e.warnings...)
+		e.accept()
+	}
+}
+
+// run runs the scripts, and returns all that is wrong. complete tells whether the
+// row has the samples that it needs.
+func (e *evaluator) run(complete bool) []nicl.Failure {
+	e.sampling.reset(complete)
+	if e.row.Explain {
+		e.startExplanation()
+	}
+	e.fill(e.engine, nil)
+	e.engine.Run(e)
+	failures := e.engine.Failures()
+	if e.view != nil {
+		failures = e.askUnasked(failures)
+	}
+	if e.sheet.key != nil && e.row.in.Format == Flat {
+		for _, slot := range e.sheet.key.slots {
+			if e.isSound(slot, failures) && e.engine.Value(slot).IsBlank() {
+				message := e.sheet.fields[slot].Name + " is blank; it is part of the key that identifies the row"
+				failures = e.insert(failures, nicl.Failure{Slot: slot, Rule: RuleKey, Message: message})
+			}
+		}
+	}
+	return failures
+}
+
+// isSound reports whether a field has its value, and no failure.
+func (e *evaluator) isSound(slot int, failures []nicl.Failure) bool {
+	return e.engine.State(slot) == nicl.Created && !slices.ContainsFunc(failures, func(f nicl.Failure) bool { return f.Slot == slot })
+}
+
+// insert adds a failure where one of the field's check would stand.
+func (e *evaluator) insert(failures []nicl.Failure, failure nicl.Failure) []nicl.Failure {
+	at := slices.IndexFunc(failures, func(f nicl.Failure) bool {
+		return f.Slot > failure.Slot && e.engine.State(f.Slot) == nicl.Created
+	})
+	if at < 0 {
+		at = len(failures)
+	}
+	failure.Field = e.sheet.fields[failure.Slot].Name
+	return slices.Insert(failures, at, failure)
+}
+
+func convertFailures(failures []nicl.Failure) (converted []Failure) {
+	for _, f := range failures {
+		if fault, ok := errors.AsType[*sampleFault](f.Err); ok {
+			f.Value = fault.value
+		}
+		converted = append(converted, Failure{Field: f.Field, Rule: f.Rule, Value: f.Value, Message: f.Message})
+	}
+	return converted
+}
+
+// accept writes the values and the activity of a row with no failure.
+func (e *evaluator) accept() {
+	const slabBytes, usualBytes = 32 << 10, 2 << 10
+	row, s := e.row, e.sheet
+	if cap(e.slab) < usualBytes {
+		e.slab = make([]byte, 0, slabBytes)
+	}
+	values := e.slab
+	for slot := range s.codecs {
+		if v := e.engine.Value(slot); !v.IsBlank() {
+			values = v.AppendJSON(append(values, s.codecs[slot].member...))
+		} else if e.engine.State(slot) != nicl.Created {
+			name := s.fields[slot].Name
+			row.Outcome.Failures = []Failure{{Field: name, Rule: RuleInternal, Message: name + " has no value and no failure, which is a bug in the engine"}}
+			return
+		}
+	}
+	if len(values) == 0 {
+		values = append(values, ',')
+	}
+	values = append(values, '}')
+	values[0] = '{' // over the first comma
+	row.Outcome.Status, row.Outcome.Values, e.slab = Accepted, slices.Clip(values), values[len(values):]
+
+	if s.start >= 0 {
+		row.Start = e.engine.Value(s.start).Time().UTC()
+	}
+	if s.end >= 0 {
+		row.End = e.engine.Value(s.end).Time().UTC()
+	}
+	if s.location >= 0 {
+		row.Location = e.engine.Value(s.location).String()
+	}
+	if e.view != nil {
+		e.view.Accept(row.Start, row.End, row.Location)
+	}
+}

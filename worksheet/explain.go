@@ -1,0 +1,52 @@
+package worksheet
+
+import "github.com/niclstream/niclstream/nicl"
+
+// An Explanation tells how one field of a row came by its value. Values are
+// written as a script would write them, and cut if they are long.
+type Explanation struct {
+	Field string `json:"field"`
+	// Typed is the field's cell. Absent tells that the input has no such column.
+	Typed  string `json:"typed"`
+	Absent bool   `json:"absent,omitempty"`
+	Create []Step `json:"create,omitempty"`
+	// Value is "" if the field could not be created.
+	Value string `json:"value,omitempty"`
+	Check []Step `json:"check,omitempty"`
+}
+
+// A Step is what one block of a script gave, or why the script stopped there.
+type Step struct {
+	Block   string `json:"block"`
+	Value   string `json:"value,omitempty"`
+	Stopped string `json:"stopped,omitempty"`
+}
+
+const explainedBytes = 1000
+
+func (e *evaluator) startExplanation() {
+	fields := make([]Explanation, len(e.sheet.fields))
+	for slot := range fields {
+		fields[slot] = Explanation{Field: e.sheet.fields[slot].Name, Typed: clip(e.cell(slot), explainedBytes), Absent: e.column(slot) < 0}
+	}
+	e.row.Explanation = fields
+	e.engine.Trace(func(traced nicl.Step) {
+		step := Step{Block: traced.Source, Stopped: traced.Stopped}
+		if step.Stopped == "" {
+			step.Value = clip(traced.Value.Literal(), explainedBytes)
+		}
+		if field := &fields[traced.Slot]; traced.Check {
+			field.Check = append(field.Check, step)
+		} else {
+			field.Create = append(field.Create, step)
+		}
+	})
+}
+
+func (e *evaluator) finishExplanation() {
+	for slot := range e.row.Explanation {
+		if e.engine.State(slot) == nicl.Created {
+			e.row.Explanation[slot].Value = clip(e.engine.Value(slot).Literal(), explainedBytes)
+		}
+	}
+}

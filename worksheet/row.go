@@ -1,0 +1,87 @@
+package worksheet
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+// A Row is one evaluation of a worksheet: a flat input, or one child of a Fulcrum
+// record. [Worksheet.Rows] says which row it is, in ID, Child and the start of
+// Outcome, and [Settle] sets the rest.
+type Row struct {
+	ID    string
+	Child int // the row's index among those of its input
+
+	Outcome Outcome
+	// Start, End and Location place an accepted row's activity. Each is zero if
+	// no field has that role, or the field is blank.
+	Start, End time.Time
+	Location   string
+	// Claims are the samples that an accepted row makes.
+	Claims []sample.Claim
+	// Reads holds every key whose claims could change the row's outcome or
+	// claims, sorted and unique.
+	Reads []sample.Key
+
+	// Explain, if set before Settle, has it fill in Explanation.
+	Explain     bool
+	Explanation []Explanation
+
+	sheet      *Worksheet
+	in         Input
+	unreadable error   // of a Fulcrum record
+	family     *family // of a Fulcrum row
+	sibling    int     // its index there
+}
+
+// Rows returns the rows of an input, to be settled. A flat input has one, with the
+// input's ID. A Fulcrum record has one for each child of the table's repeatable,
+// with a slash and the child's ID added. An input that can't be read has one row,
+// which is rejected under [RuleMessage].
+func (s *Worksheet) Rows(in Input) []*Row {
+	if in.Format == Flat {
+		return s.oneRow(&in, nil)
+	}
+	if s.mapping == nil {
+		return s.oneRow(&in, fmt.Errorf("it is a Fulcrum record, and table %s has no fulcrumForm", s.table))
+	}
+	children, err := s.mapping.Rows(in.Data)
+	if err != nil {
+		return s.oneRow(&in, err)
+	}
+	rows, block := make([]*Row, len(children)), make([]Row, len(children))
+	var siblings *family
+	for i, child := range children {
+		id := in.ID
+		if child.ChildID != "" {
+			id += "/" + child.ChildID
+		}
+		if i == 0 || child.Family != children[i-1].Family {
+			siblings = &family{}
+		}
+		row := &block[i]
+		s.identify(row, &in, id)
+		row.in.Cells, row.Child, row.family, row.sibling = child.Cells, child.Index, siblings, len(siblings.rows)
+		rows[i], siblings.rows = row, append(siblings.rows, row)
+	}
+	return rows
+}
+
+func (s *Worksheet) oneRow(in *Input, unreadable error) []*Row {
+	one := new(struct { // in one allocation
+		rows [1]*Row
+		row  Row
+	})
+	s.identify(&one.row, in, in.ID)
+	one.rows[0], one.row.unreadable = &one.row, unreadable
+	return one.rows[:]
+}
+
+func (s *Worksheet) identify(row *Row, in *Input, id string) {
+	row.ID, row.sheet, row.in = id, s, *in
+	o := &row.Outcome
+	o.Product, o.Table, o.RecordID, o.Version = s.product, s.table, id, in.Version
+	o.Workbook, o.Upload, o.Line = s.workbook.hash, in.Upload, in.Line
+}

@@ -1,0 +1,146 @@
+package worksheet
+
+import (
+	"archive/zip"
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+const (
+	functionsFile = "functions.nicl"
+	referenceDir  = "reference"
+	formsDir      = "forms"
+
+	maxWorkbookBytes = 1 << 30
+)
+
+var tableExtensions = []string{".csv", ".tsv", ".xlsx", ".jsonl"}
+
+// A source is one file of a workbook.
+type source struct {
+	name string // from the workbook's folder, with slashes
+	data []byte
+}
+
+// readSources reads the files that make up a workbook, in a fixed order.
+func readSources(fsys fs.FS) ([]source, error) {
+	var sources []source
+	room := int64(maxWorkbookBytes)
+	for _, dir := range []string{".", referenceDir, formsDir} {
+		entries, err := fs.ReadDir(fsys, dir)
+		if err != nil && (dir == "." || !errors.Is(err, fs.ErrNotExist)) {
+			return nil, err
+		}
+		for _, entry := range entries {
+			name := path.Join(dir, entry.Name())
+			if entry.IsDir() || !belongs(name) {
+				continue
+			}
+			data, err := readAtMost(fsys, name, room)
+			if err != nil {
+				return nil, err
+			}
+			// Case files for nicl test may stand beside the worksheets.
+			if dir == "." && extension(name) == ".jsonl" && !bytes.Contains(data, []byte(`"fieldName"`)) {
+				continue
+			}
+			room -= int64(len(data))
+			sources = append(sources, source{name, data})
+		}
+	}
+	return sources, nil
+}
+
+// belongs reports whether a file is part of a workbook. Hidden files and the lock
+// files of Excel are not.
+func belongs(name string) bool {
+	dir, base := path.Split(name)
+	switch {
+	case strings.HasPrefix(base, ".") || strings.HasPrefix(base, "~$"):
+		return false
+	case dir == formsDir+"/":
+		return extension(name) == ".json"
+	}
+	return name == functionsFile || slices.Contains(tableExtensions, extension(name))
+}
+
+func extension(name string) string { return strings.ToLower(path.Ext(name)) }
+
+func readAtMost(fsys fs.FS, name string, limit int64) ([]byte, error) {
+	file, err := fsys.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	var data bytes.Buffer
+	if info, err := file.Stat(); err == nil && info.Size() <= limit {
+		data.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	if n, err := data.ReadFrom(io.LimitReader(file, limit+1)); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", name, err)
+	} else if n > limit {
+		return nil, fmt.Errorf("%s takes the workbook over its limit of 1 GiB", name)
+	}
+	return data.Bytes(), nil
+}
+
+// text returns the content of a text file as UTF-8, however it was saved.
+func (s source) text() (string, error) {
+	if len(s.data) == 0 {
+		return "", nil
+	}
+	reader, err := tabular.Text(s.name, bytes.NewReader(s.data), int64(len(s.data)), tabular.Options{})
+	if err != nil {
+		return "", err
+	}
+	text, err := io.ReadAll(reader)
+	return string(text), err
+}
+
+func hashSources(sources []source) string {
+	hash := sha256.New()
+	for _, s := range sources {
+		fmt.Fprintf(hash, "%q %d\n", s.name, len(s.data))
+		hash.Write(s.data)
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+// Archive returns the files that [Load] read, as a zip that depends on nothing else.
+func (w *Workbook) Archive() []byte {
+	// Nothing fails in writing to memory under names that a file system gave.
+	var archive bytes.Buffer
+	writer := zip.NewWriter(&archive)
+	for _, s := range w.sources {
+		file, _ := writer.Create(s.name)
+		_, _ = file.Write(s.data)
+	}
+	_ = writer.Close()
+	return archive.Bytes()
+}
+
+// Unpack loads a workbook from its [Workbook.Archive].
+func Unpack(archive []byte) (*Workbook, error) {
+	files, err := zip.NewReader(bytes.NewReader(archive), int64(len(archive)))
+	if err != nil {
+		return nil, fmt.Errorf("unpacking the workbook: %w", err)
+	}
+	workbook, findings, err := Load(files)
+	if err != nil {
+		return nil, fmt.Errorf("unpacking the workbook: %w", err)
+	}
+	if at := slices.IndexFunc(findings, isError); at >= 0 {
+		return nil, fmt.Errorf("the workbook does not compile: %s", findings[at])
+	}
+	return workbook, nil
+}

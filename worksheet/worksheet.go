@@ -1,0 +1,63 @@
+package worksheet
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/fulcrum"
+)
+
+// A Worksheet is the compiled fields of one product and table.
+type Worksheet struct {
+	workbook       *Workbook
+	product, table string
+	fields         []Field
+	slots          map[string]int // of each field's name
+	headers        map[string]int // of each folded header, or -1 if two fields have it
+
+	frame      *nicl.Frame
+	codecs     []codec // for each field
+	evaluators sync.Pool
+
+	start, end, location int // the slots of these roles, or -1
+	key                  *key
+	samples              *samples
+
+	form    string
+	mapping *fulcrum.Mapping
+}
+
+// A codec is how a field's cell is read, and its value written.
+type codec struct {
+	number, date bool
+	separator    string // what its create script splits by, if anything
+	member       string // a comma, its name in JSON, and a colon
+}
+
+// Product returns the product's ID, without NEON.DOM.SITE.
+func (s *Worksheet) Product() string { return s.product }
+
+// Table returns the table's name as the workbook spells it.
+func (s *Worksheet) Table() string { return s.table }
+
+// String returns PRODUCT/TABLE, which [Workbook.Find] always finds.
+func (s *Worksheet) String() string {
+	if s.product == "" {
+		return s.table
+	}
+	return s.product + "/" + s.table
+}
+
+// FulcrumForm returns the ID of the form that feeds the table, or "".
+func (s *Worksheet) FulcrumForm() string { return s.form }
+
+// Fields returns the fields in the worksheet's order. The slices inside them are
+// the workbook's, and must not be changed.
+func (s *Worksheet) Fields() []Field { return slices.Clone(s.fields) }
+
+// UsesSamples reports whether the rows need, make or refer to samples. If not,
+// each row can be settled alone.
+func (s *Worksheet) UsesSamples() bool { return s.samples != nil }
+
+func (s *Worksheet) subject() subject { return subject{Token(s.product), Token(s.table)} }
