@@ -3,9 +3,11 @@ package main
 
 import "github.com/niclstream/niclstream/cmd/internal/cli"
 
-var app = cli.App{
-	Name:        "worker",
-	Description: "Validate the records on the stream, store their outcomes in Postgres and publish them, until stopped.",
+func main() {
+	app := cli.App{
+		Name:        "worker",
+		Description: "Validate the records on the stream, store their outcomes in Postgres and publish them, until stopped.",
+		Root:        &workerCommand{},
+	}
+	app.Main()
 }
-
-func main() { app.Main() }

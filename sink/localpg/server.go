@@ -164,7 +164,7 @@ func (s *Server) waitUntilReady(ctx context.Context) error {
 		}
 		select {
 		case <-s.exited:
-			return fmt.Errorf("it exited, saying:\n%s", s.logTail())
+			return s.exitError()
 		case <-ctx.Done():
 			return errors.Join(ctx.Err(), err)
 		case <-time.After(20 * time.Millisecond):
@@ -182,10 +182,14 @@ func ping(ctx context.Context, address string) error {
 	return conn.Close(ctx)
 }
 
-func (s *Server) logTail() string {
+func (s *Server) exitError() error {
 	log, _ := os.ReadFile(filepath.Join(s.options.Dir, logFile))
 	lines := strings.Split(strings.TrimSpace(string(log)), "\n")
-	return strings.Join(lines[max(0, len(lines)-5):], "\n")
+	said := strings.Join(lines[max(0, len(lines)-5):], "\n")
+	if _, clash, found := strings.Cut(said, `lock file "postmaster.pid" already exists`); found && strings.Count(clash, "\n") <= 1 {
+		return fmt.Errorf("%s is in use by another server", s.options.Dir)
+	}
+	return fmt.Errorf("it exited, saying:\n%s", said)
 }
 
 func (s *Server) signalAndWait(signal syscall.Signal) {

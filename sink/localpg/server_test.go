@@ -59,7 +59,7 @@ func TestDataSurvivesRestartsUnderAPrivateFolder(t *testing.T) {
 	must(t, server.Restart(t.Context()))
 	check(url)
 
-	if _, err := localpg.Start(t.Context(), options); err == nil || !strings.Contains(err.Error(), "postmaster.pid") {
+	if _, err := localpg.Start(t.Context(), options); err == nil || !strings.Contains(err.Error(), "in use") {
 		t.Errorf("a second server on the same data: %v, want Postgres's refusal", err)
 	}
 

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"log/slog"
+	"os"
+
+	"github.com/niclstream/niclstream/cmd/internal/connect"
+	"github.com/niclstream/niclstream/cmd/internal/status"
+)
+
+func init() { app.Add("status", "Show the workbook, the lag, and the counts of each table.", &statusCommand{}) }
+
+type statusCommand struct {
+	Format string `enum:"text,json,jsonl" default:"text" help:"Output: text, or json (or jsonl) for one object on one line."`
+
+	NATS     connect.NATS     `embed:""`
+	Postgres connect.Postgres `embed:""`
+}
+
+func (*statusCommand) Help() string {
+	return `QUEUED counts the messages that workers have yet to finish.
+OUTDATED counts the records that an older workbook judged; "publisher replay" brings them up to date.`
+}
+
+func (*statusCommand) Examples() string {
+	return `publisher status
+publisher status --format json | jq .settled`
+}
+
+func (c *statusCommand) Run(ctx context.Context, log *slog.Logger) error {
+	client, err := c.NATS.Open(ctx, log)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	db, err := c.Postgres.Open(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	report, err := status.Read(ctx, client, db)
+	if err != nil {
+		return err
+	}
+	if c.Format != "text" {
+		return json.NewEncoder(os.Stdout).Encode(report)
+	}
+	return report.Print(os.Stdout)
+}
