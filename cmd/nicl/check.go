@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/cmd/internal/intake"
+	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+func init() {
+	app.Add("check", "Check data files against a workbook, as a worker would.", &checkCommand{})
+}
+
+type checkCommand struct {
+	Files    []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON, in any order; - for standard input."`
+	Workbook string   `required:"" placeholder:"DIR" help:"The workbook's folder."`
+	intake.Flags
+	Now     string `placeholder:"TIME" help:"When the records count as received, which is NOW in scripts. UTC unless it has a zone. By default it is now."`
+	Format  string `enum:"text,jsonl" default:"text" help:"What to print: text for the failures and a summary, or jsonl for every outcome."`
+	Explain bool   `help:"Show each field's value block by block."`
+	Line    []int  `placeholder:"N" help:"Report only the rows on these lines. The others still make their samples."`
+}
+
+func (*checkCommand) Help() string {
+	return `The files see each other's samples, and no others: a row whose sample is in none of them is waiting. ` +
+		`The exit status is 1 if a row is rejected, or if the workbook or a file is at fault.`
+}
+
+func (*checkCommand) Examples() string {
+	return `nicl check --workbook survey/workbook survey/records/*.csv
+nicl check --workbook survey/workbook --table mass --lab 'Soil Lab' results.xlsx
+nicl check --workbook survey/workbook --explain --line 17 mass.csv
+nicl check --workbook survey/workbook --format jsonl --now 2024-06-01 mass.csv`
+}
+
+func (c *checkCommand) Run(ctx context.Context) error {
+	now, err := parseNow(c.Now)
+	if err != nil {
+		return err
+	}
+	workbook, err := loadSound(c.Workbook)
+	if err != nil {
+		return err
+	}
+	files, err := intake.OpenAll(ctx, workbook, c.Files, c.Flags, os.Stderr)
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+	files.PrintWarnings(os.Stderr)
+
+	out := &checkOutput{w: os.Stdout, jsonl: c.Format == "jsonl", explain: c.Explain, lines: c.Line}
+	if err := errors.Join(checkFiles(ctx, workbook, files, now, out), out.flush()); err != nil {
+		return err
+	}
+	summaryTo := os.Stdout
+	if out.jsonl {
+		summaryTo = os.Stderr
+	}
+	if err := out.summary.Print(summaryTo); err != nil {
+		return err
+	}
+	if out.summary.Of(worksheet.Rejected) > 0 {
+		return cli.ErrInvalid
+	}
+	return nil
+}
+
+func parseNow(typed string) (time.Time, error) {
+	if typed == "" {
+		return time.Now().UTC(), nil
+	}
+	plain, err := tabular.Date(typed, "")
+	if err == nil {
+		if now, err := nicl.TypeDateTime.Parse(plain); err == nil && !now.IsBlank() {
+			return now.Time().UTC(), nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("--now is %q; it must be a time such as 2024-06-01 or 2024-06-01T08:00Z", typed)
+}
+
+// loadSound loads a workbook, or prints its errors. Its warnings are for nicl lint.
+func loadSound(dir string) (*worksheet.Workbook, error) {
+	if info, err := os.Stat(dir); err != nil {
+		return nil, fmt.Errorf("--workbook: %w", err)
+	} else if !info.IsDir() {
+		return nil, fmt.Errorf("--workbook: %s is a file; name the folder that holds it", dir)
+	}
+	workbook, findings, err := loadFolder(dir)
+	if workbook != nil || err != nil {
+		return workbook, err
+	}
+	findings = slices.DeleteFunc(findings, func(f worksheet.Finding) bool { return f.Severity != worksheet.Error })
+	if err := report.Findings(os.Stderr, findings); err != nil {
+		return nil, err
+	}
+	return nil, cli.Invalidf("the workbook has %s, so no file was checked", report.Count(len(findings), "error"))
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"context"
+	"time"
+
+	"github.com/niclstream/niclstream/cmd/internal/intake"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// heldRecords keeps the winning version of each record, by the worker's rules.
+type heldRecords struct {
+	hash     string
+	now      time.Time
+	latest   map[recordName]*heldRecord
+	position uint64
+}
+
+type recordName struct {
+	table *worksheet.Worksheet
+	id    string
+}
+
+type heldRecord struct {
+	rows     []*worksheet.Row // none once another version has won
+	position uint64
+	version  int64
+	deleted  bool
+}
+
+// read returns those of a file's records that win so far.
+func (h *heldRecords) read(ctx context.Context, file *intake.File) ([]*heldRecord, error) {
+	records := make([]*heldRecord, 0, file.Inputs)
+	err := file.EachRow(ctx, "Checking", func(row *intake.Row) error {
+		h.position++
+		in, name := row.Input, recordName{row.Worksheet, row.Input.ID}
+		record := &heldRecord{position: h.position, version: in.Version, deleted: row.Deleted}
+		if earlier := h.latest[name]; earlier != nil {
+			if !supersedes(row, earlier) {
+				return nil
+			}
+			record.position, earlier.rows = earlier.position, nil
+		}
+		in.Position, in.Received = record.position, h.now
+		if row.Deleted {
+			record.rows = []*worksheet.Row{{ID: in.ID, Outcome: worksheet.Outcome{
+				Product: row.Worksheet.Product(), Table: row.Worksheet.Table(), RecordID: in.ID, Version: in.Version,
+				Workbook: h.hash, Upload: in.Upload, Line: in.Line, Status: worksheet.Deleted,
+			}}}
+		} else {
+			record.rows = row.Worksheet.Rows(in)
+		}
+		h.latest[name], records = record, append(records, record)
+		return nil
+	})
+	return records, err
+}
+
+// supersedes reports whether a row takes the place of an earlier one with its ID.
+func supersedes(row *intake.Row, earlier *heldRecord) bool {
+	switch in := &row.Input; {
+	case in.Format != worksheet.Fulcrum:
+		return row.Worksheet.KeySignature() != ""
+	case in.Version != earlier.version:
+		return in.Version > earlier.version
+	}
+	return row.Deleted && !earlier.deleted
+}
+
+func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *checkOutput) error {
+	h.latest = nil
+	var rows []*worksheet.Row
+	for _, record := range records {
+		if !record.deleted {
+			rows = append(rows, record.rows...)
+		}
+	}
+	out.mark(rows)
+	return worksheet.Settle(ctx, rows, nil)
+}
