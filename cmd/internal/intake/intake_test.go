@@ -136,6 +136,7 @@ func TestRefusals(t *testing.T) {
 		{"mass.csv", "set\n2019-01-01\n03/04/2019\n", Flags{}, []string{`mass.csv:3: set is "03/04/2019"`, "--date-order"}},
 		{"mass.csv", "set,got\n27/10/2019,10/28/2019\n01/11/2019,11/02/2019\n", Flags{}, []string{":3:", "set on line 2", "got on line 2"}},
 		{"mass.csv", "set,got\n27/10/2019,10/28/2019\n01/11/2019,11/02/2019\n", Flags{DateOrder: "dmy"}, []string{`got is "11/02/2019"`, "10/28/2019"}},
+		{"mass.csv", "set,got\n27.10.2019,03/04/2019\n", Flags{}, []string{"no date written that way", "--date-order"}},
 		{"mass.csv", "mass,area\n\"1,234\",1\n", Flags{}, []string{`:2: mass is "1,234"`, "--decimal"}},
 		{"mass.csv", "mass;area\n1.234;1\n", Flags{}, []string{"--decimal"}},
 		{"mass.csv", "mass,area\n1.234,1\n\"1,5\",1\n", Flags{}, []string{`mass is "1.234"`, "--decimal"}},
@@ -193,6 +194,13 @@ mass.csv:2: warning: column C has no header, so no field takes its values, such 
 	}
 	if got := fmt.Sprint(all[1].Columns, all[1].Cells); got != "[trap aera (unnamed column C)] [T2 2 y]" {
 		t.Errorf("what was typed is not kept: %s", got)
+	}
+}
+
+func TestWarnsOfATotalsRow(t *testing.T) {
+	file, all := inputs(t, "mass.csv", "trap,mass\nT1,1\nTotal,1\n", Flags{})
+	if len(all) != 2 || len(file.Warnings) != 1 || file.Warnings[0].Line != 3 {
+		t.Errorf("%d rows, warnings %v", len(all), file.Warnings)
 	}
 }
 

@@ -2,6 +2,7 @@ package intake
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
@@ -30,7 +31,7 @@ func (f *File) settleDates(columns []*tally, given tabular.DateOrder) (tabular.D
 	all := sum(columns)
 	switch unclear := all.unclear(); {
 	case !all.mixed() && all.leaning() != unsettled:
-		return orders[all.leaning()], nil
+		return orders[all.leaning()], f.checkAlike(columns, all.leaning())
 	case !unclear.found():
 		return "", nil
 	case all.mixed():
@@ -39,6 +40,24 @@ func (f *File) settleDates(columns []*tally, given tabular.DateOrder) (tabular.D
 		return "", f.fault(unclear.line, "%s is %s, and no date in the file shows whether the day or the month comes first; give %s",
 			unclear.column, quote(unclear.cell), orderFlags)
 	}
+}
+
+// checkAlike lets one column settle another only if they are written alike:
+// 27.10.2019 beside 03/04/2019 has come from elsewhere.
+func (f *File) checkAlike(columns []*tally, order reading) error {
+	separator := func(w witness) string {
+		rest := strings.TrimLeft(tabular.Trim(w.cell), "0123456789")
+		return rest[:min(len(rest), 1)]
+	}
+	for _, column := range columns {
+		unclear := column.unclear()
+		alike := func(other *tally) bool { return separator(other.example[order]) == separator(unclear) }
+		if unclear.found() && column.leaning() != order && !slices.ContainsFunc(columns, alike) {
+			return f.fault(unclear.line, "%s is %s, and no date written that way shows whether the day or the month comes first; give %s",
+				unclear.column, quote(unclear.cell), orderFlags)
+		}
+	}
+	return nil
 }
 
 // settleNumbers takes the mark that goes with the file's format: a comma with

@@ -1,12 +1,19 @@
 package intake
 
-import "github.com/niclstream/niclstream/worksheet/tabular"
+import (
+	"regexp"
+	"slices"
+
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
 
 // A surveyor looks at each row of the first reading.
 type surveyor struct {
 	file           *tableFile
 	dates, numbers surveyed
 	unnamed        map[string]bool
+	lastLine       int
+	lastLabel      string // the first value of the last row
 }
 
 // surveyed holds the columns of one type.
@@ -34,6 +41,10 @@ func newSurveyor(t *tableFile) *surveyor {
 func (s *surveyor) observe(row *tabular.Row) error {
 	f := s.file
 	f.Inputs++
+	s.lastLine, s.lastLabel = row.Line, ""
+	if i := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }); i >= 0 {
+		s.lastLabel = row.Cells[i]
+	}
 	for n, i := range s.dates.indexes {
 		s.dates.tallies[n].observeDate(witness{row.Line, f.header[i], row.Cells[i]})
 	}
@@ -55,4 +66,14 @@ func (s *surveyor) observe(row *tabular.Row) error {
 		}
 	}
 	return nil
+}
+
+var totalsLabel = regexp.MustCompile(`(?i)^\s*((grand |sub)?totals?|sum|mean|average):?\s*$`)
+
+// finish warns of a last row that seems to sum up the others. It is read all
+// the same, since it may be a record.
+func (s *surveyor) finish() {
+	if totalsLabel.MatchString(s.lastLabel) {
+		s.file.warn(s.lastLine, "the last row starts with %s, and is read as a record; remove it if it sums up the others", quote(s.lastLabel))
+	}
 }

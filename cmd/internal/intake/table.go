@@ -97,6 +97,7 @@ func (t *tableFile) survey(ctx context.Context, flags Flags) error {
 	if err := t.scan(ctx, s.observe); err != nil {
 		return err
 	}
+	s.finish()
 	usual := first
 	if t.reader.Separator() == ';' {
 		usual = second

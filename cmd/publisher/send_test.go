@@ -1,0 +1,38 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/niclstream/niclstream/cmd/internal/cli/clitest"
+	"github.com/niclstream/niclstream/internal/shareddata"
+	"github.com/niclstream/niclstream/pipeline/pipelinetest"
+)
+
+// runSendTranscript runs one transcript on its own servers, where the command
+// start-worker starts a real worker.
+func runSendTranscript(t *testing.T, path string, variables map[string]string) {
+	t.Helper()
+	stack := pipelinetest.New(t)
+	params := clitest.Params(t, path)
+	params.Cmds["start-worker"] = func(*testscript.TestScript, bool, []string) { stack.StartWorker() }
+	params.Setup = func(env *testscript.Env) error {
+		env.Setenv("NATS_URL", stack.NATSURL)
+		env.Setenv("DATABASE_URL", stack.DatabaseURL)
+		env.Setenv("GORACE", "atexit_sleep_ms=0")
+		for name, value := range variables {
+			env.Setenv(name, value)
+		}
+		return nil
+	}
+	testscript.Run(t, params)
+}
+
+func TestSendAndDelete(t *testing.T) {
+	runSendTranscript(t, "testdata/send.txtar", nil)
+}
+
+func TestSendLitterfall(t *testing.T) {
+	runSendTranscript(t, "testdata/send_litterfall.txtar", map[string]string{"DATA": shareddata.Path(t, "neon", "litterfall")})
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/cmd/internal/intake"
+	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/cmd/internal/upload"
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// waitFlags are shared by send and delete.
+type waitFlags struct {
+	Wait    bool          `help:"Wait until workers have stored the result."`
+	Timeout time.Duration `placeholder:"DURATION" help:"Give up waiting after this long, such as 5m. By default there is no limit."`
+}
+
+// hintAfter is how long a wait may last before it says what it waits for.
+const hintAfter = 10 * time.Second
+
+func (w waitFlags) await(ctx context.Context, client *stream.Client, db *sink.DB, last ...pipeline.Sent) error {
+	if w.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, w.Timeout)
+		defer cancel()
+	}
+	hint := time.AfterFunc(hintAfter, func() {
+		fmt.Fprintln(os.Stderr, "Still waiting for a worker; `publisher status` shows the queue. It is safe to stop waiting.")
+	})
+	defer hint.Stop()
+	err := pipeline.AwaitSent(ctx, client, db, last...)
+	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("no worker finished within --timeout %v; what was sent is safe on the stream, and `publisher status` shows the queue", w.Timeout)
+	}
+	return err
+}
+
+// printOutcomes reports as nicl check does.
+func printOutcomes(ctx context.Context, db *sink.DB, files intake.Files, jsonl bool) error {
+	out := bufio.NewWriter(os.Stdout)
+	var summary report.Summary
+	for _, file := range files {
+		err := upload.Outcomes(ctx, db, file, func(o *worksheet.Outcome) error {
+			summary.Add(o)
+			if jsonl {
+				_, err := out.Write(append(o.AppendJSON(out.AvailableBuffer()), '\n'))
+				return err
+			}
+			if o.Upload != file.Upload { // its key was sent again since, and its line is that file's
+				return report.Outcome(out, "", o)
+			}
+			return report.Outcome(out, file.Name, o)
+		})
+		if err != nil {
+			return errors.Join(err, out.Flush())
+		}
+	}
+	var totals io.Writer = os.Stdout
+	if jsonl {
+		totals = os.Stderr
+	}
+	if err := errors.Join(out.Flush(), summary.Print(totals)); err != nil {
+		return err
+	}
+	if summary.Of(worksheet.Rejected) > 0 {
+		return cli.ErrInvalid
+	}
+	return nil
+}
