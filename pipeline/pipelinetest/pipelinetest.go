@@ -32,7 +32,8 @@ type Stack struct {
 	Stream       *stream.Client
 	DB           *sink.DB
 
-	t testing.TB
+	t     testing.TB
+	stops []func()
 }
 
 // New starts the servers, and no worker.
@@ -93,8 +94,18 @@ func (s *Stack) StartWorker(configure ...func(*pipeline.Config)) Worker {
 			s.t.Errorf("the worker failed: %v", err)
 		}
 	})
+	s.stops = append(s.stops, stop)
 	s.t.Cleanup(stop)
 	return Worker{worker, stop}
+}
+
+// StopWorkers stops all the workers at once.
+func (s *Stack) StopWorkers() {
+	var stopping sync.WaitGroup
+	for _, stop := range s.stops {
+		stopping.Go(stop)
+	}
+	stopping.Wait()
 }
 
 // Load compiles a workbook that must have no errors.

@@ -1,0 +1,288 @@
+package pipeline_test
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+	"time"
+
+	gocmp "github.com/google/go-cmp/cmp"
+
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/pipeline/pipelinetest"
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/sink/localpg/pgtest"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+var histories = flag.Int("histories", 8, "how many random histories to try")
+
+// treeWorkbook lets samples of one class descend from each other, so that
+// claims can be rival and circular. The limit changes what is accepted.
+func treeWorkbook(limit int) fstest.MapFS {
+	return workbookOf(strings.ReplaceAll(`productID,table,fieldName,dataType,parserToCreate,entryValidationRulesParser,role,sampleClass,barcodeOf,fulcrumForm,fulcrumPath
+P,field,id,string,,,key,,,,
+P,field,uid,string,[CREATE_UID],,,,,,
+P,field,received,dateTime,[NOW],,,,,,
+P,field,day,dateTime,,,start,,,,
+P,field,tag,string,,[DOES_NOT_EXIST],,core,,,
+P,field,code,string,,,,,tag,,
+P,field,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P,split,id,string,,,key,,,,
+P,split,parent,string,[SPLIT_BY('|')],[EXISTS],,core|vial,,,
+P,split,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
+P,split,tag,string,,[DOES_NOT_EXIST],,core,,,
+P,split,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P,mix,parent,string,,[EXISTS],,core|vial,,,
+P,mix,tag,string,,[MIGHT_EXIST],,core,,,
+P,mix,vial,string,,[DOES_NOT_EXIST],pooled,vial,,,
+P,mix,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P,lab,uid,string,[CREATE_UID],,,,,form,
+P,lab,parent,string,,[EXISTS],,,,,aaaa/bbbb
+P,lab,code,string,,,,,parent,,aaaa/dddd
+P,lab,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
+P,lab,n,integer,,[LESS_THAN(LIMIT)],,,,,aaaa/cccc
+`, "LIMIT", fmt.Sprint(limit)))
+}
+
+// A history makes random messages over few IDs and tags, so that they collide.
+type history struct {
+	*rand.Rand
+	stack *pipelinetest.Stack
+	keys  *worksheet.Workbook
+	sent  []stream.Message
+	last  uint64
+}
+
+func (h *history) pick(options ...string) string { return options[h.IntN(len(options))] }
+func (h *history) tag() string                   { return h.pick("s", "S") + fmt.Sprint(h.IntN(9)) }
+func (h *history) sample() string                { return h.pick(h.tag(), h.tag(), h.tag(), "v0", "V1") }
+func (h *history) code() string                  { return h.pick("", "", "", "", "b0", "b1") }
+
+func (h *history) send(m stream.Message) {
+	h.sent, h.last = append(h.sent, m), h.stack.Send(m)
+}
+
+func (h *history) row(table string) stream.Message {
+	var data string
+	switch table {
+	case "field":
+		data = fmt.Sprintf(`{"id":"f%d","day":"2020-01-%02d","tag":%q,"code":%q,"n":%d}`, h.IntN(6), 1+h.IntN(3), h.tag(), h.code(), h.IntN(8))
+	case "split":
+		data = fmt.Sprintf(`{"id":"s%d","parent":%q,"tag":%q,"n":%d}`, h.IntN(8), h.sample()+h.pick("", "", "|"+h.sample()), h.tag(), h.IntN(8))
+	default:
+		data = fmt.Sprintf(`{"parent":%q,"tag":%q,"vial":%q,"n":%d}`, h.sample(), h.pick("", h.tag()), h.pick("", "v0", "v1"), h.IntN(8))
+	}
+	return message(table, data)
+}
+
+func (h *history) upload() {
+	table, name, before := h.pick("field", "split", "mix", "mix"), h.pick("a.csv", "b.csv"), h.last
+	for line := range h.IntN(4) {
+		m := h.row(table)
+		m.Input.ID, m.Input.Upload, m.Input.Line = name+string(m.Input.Data), name, line+2
+		h.send(m)
+	}
+	if h.IntN(2) == 0 {
+		h.last = h.stack.Send(stream.Message{Product: "P", Table: table, Kind: stream.Replace, Through: before, Input: worksheet.Input{Upload: name}})
+	}
+}
+
+func (h *history) fulcrum() {
+	m := message("lab", "")
+	m.Input.Format, m.Input.ID, m.Input.Version = worksheet.Fulcrum, h.pick("r0", "r1", "r2"), int64(1+h.IntN(1+len(h.sent)/20))
+	var children []string
+	for _, child := range h.Perm(4)[:h.IntN(4)] {
+		children = append(children, fmt.Sprintf(`{"id":"c%d","form_values":{"bbbb":%q,"cccc":"%d","dddd":%q}}`, child, h.sample(), h.IntN(8), h.code()))
+	}
+	m.Input.Data = fmt.Appendf(nil, `{"id":%q,"version":%d,"form_id":"form","form_values":{"aaaa":[%s]}}`, m.Input.ID, m.Input.Version, strings.Join(children, ","))
+	if h.IntN(8) == 0 {
+		m.Kind = stream.Delete
+	}
+	h.send(m)
+}
+
+func (h *history) delete() {
+	if len(h.sent) == 0 {
+		return
+	}
+	victim := h.sent[h.IntN(len(h.sent))]
+	id := victim.Input.ID
+	if sheet := h.keys.Route("P", victim.Table); victim.Input.Format == worksheet.Flat {
+		if key, ok := sheet.Key(victim.Input); ok {
+			id = key
+		}
+	}
+	if id != "" {
+		h.last = h.stack.Send(stream.Message{Product: "P", Table: victim.Table, Kind: stream.Delete, Input: worksheet.Input{ID: id}})
+	}
+}
+
+func (h *history) step() {
+	switch n := h.IntN(20); {
+	case n < 9:
+		h.send(h.row(h.pick("field", "split")))
+	case n < 12:
+		h.upload()
+	case n < 15:
+		h.fulcrum()
+	case n < 17 && len(h.sent) > 0:
+		h.send(h.sent[h.IntN(len(h.sent))])
+	case n < 19:
+		h.delete()
+	default:
+		h.stack.Settle()
+	}
+}
+
+// A modelRecord is a record as one reader going down the stream sees it.
+type modelRecord struct {
+	sheet          *worksheet.Worksheet
+	input          worksheet.Input
+	position, last uint64
+	firstCame      map[string]time.Time
+	tombstone      bool
+	deleted        bool
+}
+
+func (r *modelRecord) apply(m *stream.Message) {
+	in := m.Input
+	r.position = cmp.Or(r.position, in.Position)
+	if m.Kind == stream.Delete && in.Version == 0 {
+		r.deleted = true
+		return
+	}
+	newer := in.Version > r.input.Version || in.Version == r.input.Version && m.Kind == stream.Delete
+	if in.Format == worksheet.Fulcrum && !newer {
+		return
+	}
+	if _, seen := r.firstCame[string(in.Data)]; !seen {
+		r.firstCame[string(in.Data)] = in.Received
+	}
+	r.input, r.last, r.tombstone, r.deleted = in, in.Position, m.Kind == stream.Delete, false
+}
+
+// onePass reads the stream in order, and evaluates what is left all at once.
+func onePass(t *testing.T, stack *pipelinetest.Stack, workbook *worksheet.Workbook) (outcomes []worksheet.Outcome) {
+	t.Helper()
+	var rows []*worksheet.Row
+	for _, sheet := range workbook.Worksheets() {
+		records := map[string]*modelRecord{}
+		must(t, stack.Stream.Scan(t.Context(), stream.Range{Product: "P", Table: sheet.Table()}, func(m *stream.Message) error {
+			if m.Kind == stream.Replace {
+				for _, r := range records {
+					r.deleted = r.deleted || r.input.Upload == m.Input.Upload && r.last <= m.Through
+				}
+				return nil
+			}
+			if m.Kind == stream.Record && m.Input.Format == worksheet.Flat {
+				if key, ok := sheet.Key(m.Input); ok {
+					m.Input.ID = key
+				}
+			}
+			if records[m.Input.ID] == nil {
+				records[m.Input.ID] = &modelRecord{sheet: sheet, firstCame: map[string]time.Time{}}
+			}
+			records[m.Input.ID].apply(m)
+			return nil
+		}))
+		for _, r := range records {
+			if in := r.input; !r.deleted && !r.tombstone {
+				in.Position, in.Received, in.Version = r.position, r.firstCame[string(in.Data)], max(in.Version, 1)
+				rows = append(rows, sheet.Rows(in)...)
+			}
+		}
+	}
+	must(t, worksheet.Settle(t.Context(), rows, nil))
+	for _, row := range rows {
+		outcomes = append(outcomes, row.Outcome)
+	}
+	return outcomes
+}
+
+// living lists the outcomes that are not deleted, without their serials.
+func living(t *testing.T, outcomes []worksheet.Outcome) (lines []string) {
+	t.Helper()
+	for _, o := range outcomes {
+		if o.Serial = 0; o.Status != worksheet.Deleted {
+			lines = append(lines, pipelinetest.Canonical(t, o))
+		}
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func TestAnyHistorySettlesToOnePass(t *testing.T) {
+	for seed := range uint64(*histories) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			stack := pipelinetest.New(t)
+			h := &history{Rand: rand.New(rand.NewPCG(seed, 4)), stack: stack}
+			workbook := stack.Publish(treeWorkbook(7))
+			h.keys = workbook
+			for _, size := range []int{1, 3, 50} {
+				stack.StartWorker(func(c *pipeline.Config) { c.BatchSize = size })
+			}
+			check := func(s *pipelinetest.Stack) {
+				t.Helper()
+				s.Settle()
+				if diff := gocmp.Diff(living(t, onePass(t, stack, workbook)), living(t, s.Stored())); diff != "" {
+					t.Fatalf("one pass (-) and Postgres (+) differ:\n%s", diff)
+				}
+				checkCounts(t, s)
+			}
+			for round := range 4 {
+				for range 30 {
+					h.step()
+				}
+				if round == 2 {
+					workbook = stack.Publish(treeWorkbook(5 + h.IntN(4)))
+					for range 5 {
+						h.step()
+					}
+					stack.Replay(sink.Scope{})
+				}
+				check(stack)
+			}
+			stack.CheckDownstream()
+
+			stack.StopWorkers()
+			rebuilt := pipelinetest.On(t, stack.NATSURL, pgtest.Database(t))
+			rebuilt.StartWorker(func(c *pipeline.Config) { c.BatchSize = 16 })
+			rebuilt.StartWorker()
+			rebuilt.Replay(sink.Scope{})
+			check(rebuilt)
+		})
+	}
+}
+
+// checkCounts compares the running counts with the rows that they count.
+func checkCounts(t *testing.T, stack *pipelinetest.Stack) {
+	t.Helper()
+	want, got := map[string]int64{}, map[string]int64{}
+	for _, o := range stack.Stored() {
+		want[fmt.Sprint(o.Table, " ", o.Status)]++
+		for _, f := range o.Failures {
+			want[fmt.Sprint(o.Table, " ", o.Status, " ", f.Field, " ", f.Rule)]++
+		}
+	}
+	counts, err := stack.DB.Counts(t.Context(), sink.Filter{}, time.Time{})
+	must(t, err)
+	for _, c := range counts {
+		got[fmt.Sprint(c.Table, " ", c.Status)] = c.Records
+	}
+	failures, err := stack.DB.FailureCounts(t.Context(), sink.Filter{})
+	must(t, err)
+	for _, c := range failures {
+		got[fmt.Sprint(c.Table, " ", c.Status, " ", c.Field, " ", c.Rule)] = c.Failures
+	}
+	if diff := gocmp.Diff(want, got); diff != "" {
+		t.Errorf("rows (-) and counts (+) differ:\n%s", diff)
+	}
+}
