@@ -1,0 +1,8 @@
+//go:build soak
+
+package faulttest
+
+const (
+	records = 100_000
+	rounds  = 5
+)
