@@ -1,0 +1,154 @@
+package pipeline
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/pipeline/localnats"
+	"github.com/niclstream/niclstream/pipeline/pipelinetest"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/sink/localpg"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+var (
+	records = flag.Int("records", 200_000, "how many records a throughput run has")
+	binDir  = flag.String("bin", "../../bin", "the folder with the built worker and publisher")
+)
+
+// A setup describes one run.
+type setup struct {
+	workbook   fs.FS
+	syncAlways bool
+	// emptyLoop, if not 0, runs the empty loop with this batch size in place of the worker.
+	emptyLoop int
+}
+
+// A rig is fresh servers with one consuming process. Postgres has its default
+// settings, and syncs each commit.
+type rig struct {
+	*pipelinetest.Stack
+	b       *testing.B
+	process *exec.Cmd
+}
+
+// with calls measure once the process has carried a first record.
+func (s setup) with(b *testing.B, measure func(*rig)) {
+	b.Helper()
+	debug.FreeOSMemory()                       // of the last run's broker
+	dir, err := os.MkdirTemp("", "nicl-bench") //nolint:usetesting // gigabytes must not outlive the run
+	must(b, err)
+	defer os.RemoveAll(dir)
+	broker, err := localnats.Start(localnats.Options{StoreDir: dir, SyncAlways: s.syncAlways})
+	must(b, err)
+	defer broker.Stop()
+	postgres, err := localpg.Start(b.Context(), localpg.Options{})
+	must(b, err)
+	defer postgres.Close()
+	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b}
+	defer r.Stream.Close()
+	r.Publish(s.workbook)
+
+	r.process = r.command("worker", "--listen", "127.0.0.1:0")
+	if s.emptyLoop > 0 {
+		r.process.Path, err = os.Executable()
+		must(b, err)
+		r.process.Env = append(r.process.Env, fmt.Sprint(emptyLoopVariable, "=", s.emptyLoop))
+	}
+	must(b, r.process.Start())
+	defer func() { _, _ = r.process.Process.Kill(), r.process.Wait() }()
+	r.Send(row(pertrap, -1, rowsOf(b, pertrap)[0]))
+	r.Settle()
+	measure(r)
+}
+
+func (r *rig) command(program string, args ...string) *exec.Cmd {
+	command := exec.Command(filepath.Join(*binDir, program), args...)
+	command.Env = append(os.Environ(), "NATS_URL="+r.NATSURL, "DATABASE_URL="+r.DatabaseURL, "NICL_LOG_LEVEL=warn")
+	command.Stderr = os.Stderr
+	return command
+}
+
+// preloadWith has fill load the stream while the process is held still.
+func (r *rig) preloadWith(fill func()) {
+	must(r.b, r.process.Process.Signal(syscall.SIGSTOP))
+	time.Sleep(600 * time.Millisecond) // until its open pull has expired
+	fill()
+	syscall.Sync()
+	must(r.b, r.process.Process.Signal(syscall.SIGCONT))
+}
+
+func (r *rig) preload(all messages) (count int) {
+	r.preloadWith(func() {
+		sender := r.Stream.NewSender()
+		for m := range all {
+			must(r.b, sender.Send(r.b.Context(), &m))
+			count++
+		}
+		_, err := sender.Flush(r.b.Context())
+		must(r.b, err)
+	})
+	return count
+}
+
+// A drain is how a backlog went.
+type drain struct {
+	perSecond, seconds float64
+	peakMB             float64
+}
+
+// drain times a backlog until every outcome is stored and published, and
+// checks that a worker gave them the status wanted.
+func (s setup) drain(b *testing.B, all messages, want worksheet.Status) (d drain) {
+	b.Helper()
+	s.with(b, func(r *rig) {
+		count := r.preload(all)
+		started := time.Now()
+		ctx, cancel := context.WithTimeout(b.Context(), 20*time.Minute)
+		defer cancel()
+		must(b, pipeline.AwaitIdle(ctx, r.Stream, r.DB))
+		d.seconds = time.Since(started).Seconds()
+		d.perSecond, d.peakMB = float64(count)/d.seconds, r.peakMB()
+		if s.emptyLoop == 0 {
+			r.check(want, count)
+		}
+	})
+	return d
+}
+
+func (r *rig) check(status worksheet.Status, want int) {
+	counts, err := r.DB.Counts(r.b.Context(), sink.Filter{Status: status}, time.Time{})
+	must(r.b, err)
+	got := 0
+	for _, count := range counts {
+		got += int(count.Records)
+	}
+	if got < want {
+		r.b.Fatalf("%d of %d records are %s", got, want, status)
+	}
+}
+
+// peakMB is the most memory that the process has had resident; 0 off Linux.
+func (r *rig) peakMB() (megabytes float64) {
+	if runtime.GOOS != "linux" {
+		return 0
+	}
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.process.Process.Pid))
+	must(r.b, err)
+	_, peak, _ := strings.Cut(string(status), "VmHWM:")
+	_, err = fmt.Sscan(peak, &megabytes)
+	must(r.b, err)
+	return megabytes * 1024 / 1e6
+}
