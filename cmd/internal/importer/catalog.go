@@ -102,7 +102,7 @@ func (c *catalog) listOf(t, twin *table, f *field) string {
 
 // inferLists gives each field that LOV checks its list, or marks it unchecked.
 func (d *Draft) inferLists(published *catalog) {
-	var unchecked []string
+	var unchecked, borrowed []string
 	for _, t := range d.tables {
 		twin := published.twin(t)
 		for _, f := range where(t.fields, (*field).needsList) {
@@ -112,7 +112,13 @@ func (d *Draft) inferLists(published *catalog) {
 			} else {
 				f.list, unchecked = "*", append(unchecked, t.name+"."+f.name)
 			}
+			if f.list != "*" && (twin == nil || twin.field(f.name) == nil) {
+				borrowed = append(borrowed, t.name+"."+f.name)
+			}
 		}
+	}
+	if len(borrowed) > 0 {
+		d.todo("These fields are not published, so each has the list of a field of the same name. Check lovName: %s.", some(borrowed))
 	}
 	if len(unchecked) == 0 {
 		return

@@ -56,7 +56,7 @@ func dateFields(t *table) (start, end *field) {
 		return only, only
 	}
 	others := slices.DeleteFunc(slices.Clone(dates), func(f *field) bool { return f == end })
-	start = first(others, named("startDate"), named("setDate"),
+	start = first(others, named("startDate"), named("setDate"), named("addDate"),
 		func(f *field) bool { return f == twinOf(end) },
 		func(f *field) bool { return slices.Contains(word.FindAllString(end.create, -1), f.name) },
 		named("collectDate"), named("date"), (*field).isDerived)

@@ -47,7 +47,7 @@ func (d *Draft) inferSamples() {
 	}
 	var open []string
 	for _, t := range d.tables {
-		markPrimary(t, classes)
+		markPrimary(t)
 		for _, f := range where(t.fields, (*field).needsSample) {
 			sources := sourcesOf(t, f, makers)
 			if f.class = neededClass(t, sources); f.class == "" {
@@ -116,11 +116,12 @@ func (m maker) descendsFrom(class string) bool {
 // table derives from: with too few, good records would wait for ever.
 func neededClass(t *table, sources []maker) string {
 	for _, root := range t.rootClasses() {
-		if !slices.ContainsFunc(sources, func(m maker) bool { return m.descendsFrom(root) }) {
-			return ""
+		// A third protocol that happens to use the name accounts for nothing.
+		accounts := func(m maker) bool {
+			return m.descendsFrom(root) && (m.table.prefix() == t.prefix() || strings.HasPrefix(root, m.table.prefix()+"_"))
 		}
 		// Classes without a table, as in water chemistry, hide which fields feed a lab.
-		if !strings.Contains(root, "_in.") {
+		if !strings.Contains(root, "_in.") || !slices.ContainsFunc(sources, accounts) {
 			return ""
 		}
 	}
@@ -162,7 +163,7 @@ func samePatternStart(a, b *field) bool {
 }
 
 // markPrimary picks the main one of several samples, since older downloads list fields in no order.
-func markPrimary(t *table, classes []string) {
+func markPrimary(t *table) {
 	made := where(t.fields, (*field).makesSample)
 	if len(made) < 2 {
 		return
@@ -173,8 +174,7 @@ func markPrimary(t *table, classes []string) {
 	}
 	main := first(made, named("sampleID"), isStem,
 		func(f *field) bool { return f.uses("MIGHT_EXIST") },
-		(*field).isRequired,
-		func(f *field) bool { return slices.Contains(classes, maker{t, f}.defaultClass()) })
+		(*field).isRequired)
 	if main != nil {
 		main.roles = append(main.roles, "primary")
 	}

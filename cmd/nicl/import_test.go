@@ -1,0 +1,11 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/niclstream/niclstream/cmd/internal/cli/clitest"
+)
+
+func TestImport(t *testing.T) { testscript.Run(t, clitest.Params(t, "testdata/import*.txtar")) }

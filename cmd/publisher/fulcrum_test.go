@@ -1,0 +1,31 @@
+package main
+
+import (
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/niclstream/niclstream/cmd/internal/cli/clitest"
+	"github.com/niclstream/niclstream/cmd/internal/fulcrumapi/fulcrumtest"
+	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
+)
+
+func TestFulcrumCommands(t *testing.T) {
+	server := fulcrumtest.Start(t)
+	server.PutDocument("form", "f1", `{"id":"f1","name":"Birds","elements":[
+		{"type":"ChoiceField","key":"aaaa","data_name":"call","choice_list_id":"l1"}]}`)
+	server.PutDocument("choice_list", "l1", `{"id":"l1","choices":[{"label":"Song","value":"song"}]}`)
+	for i, id := range []string{"r1", "r2", "r3"} {
+		server.Put("f1", id, 1, time.Date(2024, 5, 1+i, 0, 0, 0, 0, time.UTC), "{}")
+	}
+	broker := natstest.Start(t)
+	params := clitest.Params(t, "testdata/fulcrum.txtar")
+	params.Setup = func(env *testscript.Env) error {
+		env.Setenv("NATS_URL", broker.URL())
+		env.Setenv("NICL_FULCRUM_URL", server.URL)
+		env.Setenv("TOKEN", fulcrumtest.Token)
+		return nil
+	}
+	testscript.Run(t, params)
+}
