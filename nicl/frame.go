@@ -50,7 +50,7 @@ func build(registers []Register, options Options) (*eval.Program, []Info, []Diag
 	declarations := make([]eval.Declaration, len(registers))
 	for i, r := range registers {
 		declarations[i] = eval.Declaration{
-			Name: r.Name, Type: value.Type(r.Type), Create: r.Create, Check: r.Check,
+			Name: r.Name, Description: r.Description, Type: value.Type(r.Type), Create: r.Create, Check: r.Check,
 			List: r.List, Role: eval.Role(r.Role), FindsSample: r.FindsSample,
 		}
 	}

@@ -14,6 +14,8 @@ import (
 type Register struct {
 	Name string
 	Type Type
+	// Description is there for scripts that ask for it.
+	Description string
 	// Create and Check are its scripts. Either may be empty, or NA.
 	Create, Check string
 	// List names the entry of Options.Lists that LOV checks. "*" leaves it unchecked, with a warning.

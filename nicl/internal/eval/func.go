@@ -25,6 +25,10 @@ type Func struct {
 	Implied Implied
 	// Returns is the kind of a result that is not blank, where that is always the same. Lint reads it.
 	Returns Type
+	// Elementwise says that the result for a list is the list of the results.
+	Elementwise bool
+	// Demand, of a function of two arguments that gives a boolean, says what TRUE asks of the first: "start with".
+	Demand string
 	// Uses lists what the result depends on besides the arguments. A call that
 	// uses nothing is worked out at compile time when its arguments are constant.
 	Uses Uses
@@ -61,6 +65,27 @@ type Example struct {
 	// Workbook marks an example that needs reference data or samples. It runs
 	// against the small workbook that the reference describes.
 	Workbook bool
+}
+
+// String shows the example on one line, as the help does.
+func (e Example) String() string {
+	var given []string
+	if in, err := value.ParseCaseJSON([]byte(e.In)); err == nil {
+		given = append(given, "@ = "+in.Literal())
+	}
+	set, _ := value.ParseCaseJSON([]byte(`{"map":` + e.Set + "}"))
+	for i, name := range set.Keys() {
+		given = append(given, name+" = "+set.Items()[i].Literal())
+	}
+	line := e.Script
+	if given != nil {
+		line += "  with " + strings.Join(given, ", ")
+	}
+	if e.Fail != "" {
+		return line + "  →  fails"
+	}
+	want, _ := value.ParseCaseJSON([]byte(e.Want))
+	return line + "  →  " + want.Literal()
 }
 
 // Param is a parameter of a function.

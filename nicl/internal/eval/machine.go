@@ -163,27 +163,40 @@ func (m *Machine) Read(i int) (value.Value, error) {
 
 func (m *Machine) readUncreated(i int) (value.Value, error) {
 	s := &m.slots[i]
-	switch {
-	case i == m.current && s.create == running:
-		return s.value, nil
-	case s.create == Pending:
+	if s.create == Pending {
 		m.nested(func() { m.createWithReads(i) })
 	}
-	switch s.create {
-	case Done:
+	if s.create == Done || i == m.current && s.create == running {
 		return s.value, nil
-	case Pending, running:
-		return value.Void, fmt.Errorf("%s and %s each need the other's value", m.Field(), m.Name(i))
-	default:
-		return value.Void, ErrUnavailable
 	}
+	return value.Void, ErrUnavailable
 }
+
+// Visible reports whether the running script may read a register by a computed
+// name. A create script may not read another that does so too, which rules out cycles.
+func (m *Machine) Visible(i int) bool {
+	return m.checking || i == m.current || !m.program.Registers[i].Open
+}
+
+// Named finds a register by a name that was computed.
+func (m *Machine) Named(name string) (int, error) {
+	if i, ok := m.program.Slots[name]; ok {
+		return i, nil
+	}
+	return 0, fmt.Errorf("there is no field %s%s", value.Text(name).Describe(), spell.Hint(name, maps.Keys(m.program.Slots)))
+}
+
+// Declaration is a register as its worksheet declares it.
+func (m *Machine) Declaration(i int) *Declaration { return &m.program.Registers[i].Declaration }
 
 // ReadNamed is Read for a name that was computed.
 func (m *Machine) ReadNamed(name string) (value.Value, error) {
-	i, ok := m.program.Slots[name]
-	if !ok {
-		return value.Void, fmt.Errorf("there is no field %s%s", value.Text(name).Describe(), spell.Hint(name, maps.Keys(m.program.Slots)))
+	i, err := m.Named(name)
+	switch {
+	case err != nil:
+		return value.Void, err
+	case !m.Visible(i):
+		return value.Void, fmt.Errorf("%s cannot be read by a computed name, because it depends on a field that is created that way", name)
 	}
 	return m.Read(i)
 }

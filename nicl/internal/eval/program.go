@@ -16,11 +16,12 @@ type Step struct {
 
 // Register is a compiled register.
 type Register struct {
-	Name          string
-	Type          value.Type
+	Declaration
 	Create, Check []Step
 	// Reads lists the registers that must be created before this one.
 	Reads []int
+	// Open says that creating it reads registers by computed names, directly or through another.
+	Open bool
 }
 
 // Program is a compiled frame.

@@ -62,6 +62,9 @@ func (m *Machine) guarded(run func()) (finished bool) {
 }
 
 func (m *Machine) abandon(panicked any) {
+	if !slices.ContainsFunc(m.slots, func(s slot) bool { return s.create == running || s.check == running }) {
+		panic(panicked) // the caller's mistake, such as a slot that the frame lacks
+	}
 	m.Stack = m.Stack[:0]
 	for i := range m.slots {
 		if s := &m.slots[i]; s.create == running {
@@ -165,8 +168,8 @@ func (m *Machine) report(err error) State {
 		m.Warnings = slices.DeleteFunc(m.Warnings, func(w Report) bool { return w.Slot == m.current && w.Check == m.checking })
 		return Unavailable
 	}
-	// Only a cycle through a computed name ends a script with a bare error.
-	fault, _ := errors.AsType[*Fault](m.Fail("cycle", value.Void, err))
+	// Every function and operator names its failure, so a bare error is a bug.
+	fault, _ := errors.AsType[*Fault](m.Fail(RuleInternal, value.Void, err))
 	m.Failures = append(m.Failures, Report{Slot: m.current, Check: m.checking, Fault: fault})
 	return Failed
 }
@@ -185,4 +188,14 @@ func compareReports(a, b Report) int {
 		return 1
 	}
 	return -1
+}
+
+// Protect evaluates a constant expression for the compiler, turning a panic into an error.
+func (m *Machine) Protect(expr Expr) (v value.Value, err error) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			err = fmt.Errorf("a bug in the engine: %v", panicked)
+		}
+	}()
+	return expr(m, value.Void)
 }

@@ -23,6 +23,7 @@ const (
 // Declaration is a register as its worksheet declares it.
 type Declaration struct {
 	Name          string
+	Description   string
 	Type          value.Type
 	Create, Check string
 	// List names its list of values; "*" leaves it unchecked.
@@ -123,6 +124,17 @@ func (t *Table) Cell(row, column int) string {
 		return ""
 	}
 	return t.Rows[row][column]
+}
+
+// MostSuggested bounds the values that are searched for one near a mistyped one.
+const MostSuggested = 5000
+
+// Distinct returns the different cells of a column in no order, or nil if there are more than MostSuggested.
+func (t *Table) Distinct(column int) []string {
+	if index := t.indexes[column](); len(index) <= MostSuggested {
+		return slices.Collect(maps.Keys(index))
+	}
+	return nil
 }
 
 // Find returns the rows that hold text in a column. The caller must not change them.

@@ -38,6 +38,8 @@ type Compiler interface {
 	Scope() *Scope
 	// Self is the register whose script is being compiled.
 	Self() *Declaration
+	// Declarations lists the registers of the frame, by slot.
+	Declarations() []Declaration
 	// Warn adds a lint warning at the call.
 	Warn(format string, args ...any)
 	// Read makes the script depend on the named register, and returns its slot for Machine.Read.

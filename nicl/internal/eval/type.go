@@ -19,12 +19,14 @@ const (
 	Map
 	// First, as a result, is whatever the first argument is.
 	First
+	// Single, as a result, is of any kind but a collection.
+	Single
 )
 
 var typeKinds = [...]value.Kind{
 	Any: value.KindAny, Bool: value.KindBool, Number: value.KindNumber, Integer: value.KindNumber,
 	Text: value.KindText, Date: value.KindDate, Duration: value.KindDuration,
-	List: value.KindList, Set: value.KindSet, Map: value.KindMap, First: value.KindAny,
+	List: value.KindList, Set: value.KindSet, Map: value.KindMap, First: value.KindAny, Single: value.KindAny,
 }
 
 // Kind is the kind of the values of type t.

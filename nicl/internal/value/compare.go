@@ -114,3 +114,23 @@ func isElement(v, collection Value) bool {
 	}
 	return false
 }
+
+// QuickCompare is Compare for the pairs that machine words settle: two dates,
+// two durations, or two short numbers. For any other pair, ok is false.
+func QuickCompare(a, b Value) (order int, ok bool) {
+	switch k := a.Kind(); {
+	case k != b.Kind():
+		return 0, false
+	case k == KindDate || k == KindDuration:
+		if a.n != b.n {
+			return cmp.Compare(a.n, b.n), true
+		}
+		return cmp.Compare(a.small(), b.small()), true
+	case k != KindNumber || !bothSmall(a, b):
+		return 0, false
+	case a.small() == b.small() || a.n == 0 || b.n == 0:
+		return cmp.Compare(a.n, b.n), true
+	}
+	x, y, _, ok := align(a, b)
+	return cmp.Compare(x, y), ok
+}

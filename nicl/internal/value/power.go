@@ -147,3 +147,12 @@ func exp(x *big.Float) (Value, error) {
 func negligible(term, sum *big.Float) bool {
 	return term.Sign() == 0 || term.MantExp(nil) < sum.MantExp(nil)-floatBits
 }
+
+// Scientific is a mantissa that is not negative times ten to any power, rounded once.
+func Scientific(mantissa, exponent decimal.Decimal) (Value, error) {
+	if mantissa.IsZero() {
+		return Int(0), nil
+	}
+	x := toFloat(exponent)
+	return exp(x.Add(x.Mul(x, ln10()), ln(mantissa)))
+}

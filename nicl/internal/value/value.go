@@ -110,9 +110,14 @@ func Unchanged(a, b Value) bool { return a.ptr == b.ptr && a.n == b.n && a.tag =
 // Weight estimates the bytes that v takes when written out, for the budget.
 // A part that appears twice counts twice.
 func (v Value) Weight() int {
-	switch v.Kind() {
-	case KindText:
+	if v.tag == uint64(KindText) {
 		return int(v.n)
+	}
+	return v.otherWeight()
+}
+
+func (v Value) otherWeight() int {
+	switch v.Kind() {
 	case KindNumber:
 		return v.numberWeight()
 	case KindList, KindSet, KindMap:

@@ -1,0 +1,200 @@
+package compile
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/library"
+	"github.com/niclstream/niclstream/nicl/internal/syntax"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// Functions are a workbook's own functions. They are immutable once parsed.
+type Functions struct {
+	source string
+	byName map[string]*function
+}
+
+type function struct {
+	syntax.Definition
+	// signature has the name and the parameters, so that calls are counted as those of built-in functions are.
+	signature eval.Func
+	calls     []*function
+}
+
+// ParseFunctions reads a file of functions, and checks each as far as it can be without a frame.
+func ParseFunctions(source string) (*Functions, []Diagnostic) {
+	definitions, problems := syntax.ParseDefinitions(source)
+	functions := &Functions{source: source, byName: map[string]*function{}}
+	// Names that a definition does not bind are left for the frames that use it.
+	f := newFrame([]eval.Declaration{{Name: "@"}}, functions, &eval.Scope{ScriptsOnly: true})
+	for _, p := range problems {
+		newScript(f, 0, false, source).diagnose(p.Span, p.Warning, p.Message)
+	}
+	var all []*function
+	for _, d := range definitions {
+		if functions.byName[d.Name.Text] != nil {
+			newScript(f, 0, false, source).errorf(d.Name.Span, "%s is defined twice", d.Name.Text)
+			continue
+		}
+		all = append(all, newFunction(d))
+		functions.byName[d.Name.Text] = all[len(all)-1]
+	}
+	for _, fn := range all {
+		f.facts[0] = Facts{}
+		newScript(f, 0, false, source).checkDefinition(fn)
+	}
+	visited := map[*function]bool{}
+	for _, fn := range all {
+		f.refuseRecursion(fn, nil, visited)
+	}
+	for i := range f.diagnostics {
+		f.diagnostics[i].Register = -1
+	}
+	slices.SortStableFunc(f.diagnostics, func(a, b Diagnostic) int { return cmp.Compare(a.Start, b.Start) })
+	return functions, f.diagnostics
+}
+
+// Source returns the definition of a function, or "".
+func (f *Functions) Source(name string) string {
+	fn := f.byName[name]
+	if fn == nil {
+		return ""
+	}
+	return f.source[fn.Start:fn.End]
+}
+
+// Names lists the functions in order.
+func (f *Functions) Names() []string {
+	names := make([]string, 0, len(f.byName))
+	for name := range f.byName {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
+}
+
+func newFunction(d syntax.Definition) *function {
+	fn := &function{Definition: d, signature: eval.Func{Name: d.Name.Text}}
+	for _, p := range d.Params {
+		fn.signature.Params = append(fn.signature.Params, eval.Param{Name: p.Text})
+	}
+	return fn
+}
+
+func (s *script) checkDefinition(fn *function) {
+	s.defining, s.bound = fn, map[string]binding{}
+	if library.Lookup(fn.Name.Text) != nil {
+		s.warnf(fn.Name.Span, "this replaces the built-in %s throughout the workbook", fn.Name.Text)
+	}
+	for _, p := range fn.Params {
+		if _, repeated := s.bound[p.Text]; repeated {
+			s.errorf(p.Span, "%s has two parameters named %s", fn.Name.Text, p.Text)
+		}
+		s.bound[p.Text] = binding{local: s.newLocal(), shape: anything}
+	}
+	s.block(fn.Body, context{in: anything})
+	fn.Broken = fn.Broken || s.failed
+}
+
+// refuseRecursion walks the calls depth first. Visited is false for a function on the path.
+func (f *frame) refuseRecursion(fn *function, path []*function, visited map[*function]bool) {
+	switch done, seen := visited[fn]; {
+	case done:
+		return
+	case seen:
+		var names []string
+		for _, member := range path[slices.Index(path, fn):] {
+			member.Broken, names = true, append(names, member.Name.Text)
+		}
+		newScript(f, 0, false, "").errorf(fn.Name.Span, "recursion is not allowed: %s -> %s", strings.Join(names, " -> "), fn.Name.Text)
+		return
+	}
+	visited[fn] = false
+	path = append(path, fn)
+	for _, callee := range fn.calls {
+		f.refuseRecursion(callee, path, visited)
+	}
+	visited[fn] = true
+}
+
+// expand compiles the body of a workbook's function in place of a call of it.
+func (s *script) expand(fn *function, n *syntax.Call, ctx context) code {
+	nodes, ok := s.arguments(&fn.signature, n, ctx)
+	if !ok {
+		return unknown()
+	}
+	args := s.operands(nodes, ctx)
+	switch {
+	case s.defining != nil:
+		if !slices.Contains(s.defining.calls, fn) {
+			s.defining.calls = append(s.defining.calls, fn)
+		}
+		return unknown()
+	case fn.Broken:
+		return s.errorf(n.Name.Span, "%s has an error in functions.nicl", fn.Name.Text)
+	case len(s.expanding) == syntax.MaxNesting:
+		return s.errorf(n.Name.Span, "the calls exceed the limit of %d levels of nesting", syntax.MaxNesting)
+	}
+	if source, facts := s.functions.Source(fn.Name.Text), &s.facts[s.slot]; !s.check && !slices.Contains(facts.Calls, source) {
+		facts.Calls = append(facts.Calls, source)
+	}
+	first := s.program.Locals
+	body := s.body(fn, n.Span, args, ctx)
+	return enter(body, evaluators(args), first, s.program.Locals)
+}
+
+// body compiles a function with its parameters as the next locals. Its @ is its first argument.
+func (s *script) body(fn *function, call syntax.Span, args []code, ctx context) code {
+	source, bound := s.source, s.bound
+	s.callSpan = s.place(call)
+	s.source, s.bound, s.expanding = s.functions.source, map[string]binding{}, append(s.expanding, fn)
+	for i, p := range fn.Params {
+		s.bound[p.Text] = binding{local: s.newLocal(), shape: args[i].shape}
+	}
+	if len(args) > 0 {
+		ctx.in = args[0].shape
+	}
+	// The call's own verdict is given where it stands. Only the statements before the last need theirs here.
+	ctx.check = ctx.check && !isExpression(fn.Body)
+	body := s.block(fn.Body, ctx)
+	s.source, s.bound, s.expanding = source, bound, s.expanding[:len(s.expanding)-1]
+	body.validator = body.validator || ctx.check
+	return body
+}
+
+// isExpression reports whether a body is one plain expression, and no chain or conditional.
+func isExpression(body *syntax.Block) bool {
+	if len(body.Statements) != 1 {
+		return false
+	}
+	switch body.Statements[0].(type) {
+	case *syntax.Chain, *syntax.If, *syntax.Case, *syntax.Call, *syntax.Name:
+		return false
+	}
+	return true
+}
+
+// enter binds the arguments before the body runs. The function owns the locals from first up to end.
+func enter(body code, args []eval.Expr, first, end int) code {
+	bind := func(m *eval.Machine, in value.Value) (_ value.Value, err error) {
+		clear(m.Locals[first:end])
+		for i, evaluate := range args {
+			if m.Locals[first+i], err = evaluate(m, in); err != nil {
+				return value.Void, err
+			}
+		}
+		if len(args) > 0 {
+			in = m.Locals[first]
+		}
+		return in, nil
+	}
+	body.cond = body.truth()
+	c := pipe([]code{{eval: bind}, body})
+	if !body.validator && body.kind != value.KindBool {
+		c.cond = nil
+	}
+	return c
+}

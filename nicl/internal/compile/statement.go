@@ -1,0 +1,282 @@
+package compile
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/syntax"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// statement compiles a node where a statement may stand.
+func (s *script) statement(n syntax.Node, ctx context) code {
+	if s.nodes++; s.nodes > maxNodes {
+		if !s.overgrown {
+			s.overgrown = true
+			s.errorf(n.Extent(), "with its functions written out, the script exceeds the limit of 200,000 parts")
+		}
+		return unknown()
+	}
+	switch n := n.(type) {
+	case *syntax.Chain:
+		_, c := s.pipeline(n.Blocks, ctx)
+		return c
+	case *syntax.If:
+		return s.branch(n.Cond, n.Body, ctx).alone(ctx)
+	case *syntax.Case:
+		return s.branch(n.Cond, n.Body, ctx).alone(ctx)
+	}
+	c := s.expression(n, ctx)
+	if !ctx.check || c.validator {
+		return c
+	}
+	return s.verdict(n, c, ctx)
+}
+
+// pipeline compiles blocks that each feed the next, as steps and as a whole.
+func (s *script) pipeline(blocks []*syntax.Block, ctx context) ([]eval.Step, code) {
+	steps, codes := make([]eval.Step, len(blocks)), make([]code, len(blocks))
+	last := ctx.last
+	for i, block := range blocks {
+		ctx.last = last && i == len(blocks)-1
+		codes[i] = s.block(block, ctx)
+		steps[i], ctx.in = eval.Step{Eval: codes[i].eval, Source: s.excerpt(block)}, codes[i].shape
+	}
+	return steps, pipe(codes)
+}
+
+func (s *script) block(b *syntax.Block, ctx context) code {
+	if len(b.Statements) == 0 {
+		return inValue(ctx)
+	}
+	var codes []code
+	var cases caseGroup
+	last := ctx.last
+	for i := 0; i < len(b.Statements); {
+		if run := leadingCases(b.Statements[i:]); len(run) > 0 {
+			i += len(run)
+			ctx.last = last && i == len(b.Statements)
+			codes = append(codes, s.cases(run, &cases, ctx))
+		} else {
+			i++
+			ctx.last = last && i == len(b.Statements)
+			codes = append(codes, s.statement(b.Statements[i-1], ctx))
+		}
+		ctx.in = codes[len(codes)-1].shape
+	}
+	return pipe(codes)
+}
+
+// pipe feeds each code to the next.
+func pipe(codes []code) code {
+	final := codes[len(codes)-1]
+	if len(codes) == 1 {
+		return final
+	}
+	earlier, verdict := evaluators(codes[:len(codes)-1]), final.truth()
+	feed := func(m *eval.Machine, v value.Value) (_ value.Value, err error) {
+		for _, evaluate := range earlier {
+			if v, err = evaluate(m, v); err != nil {
+				break
+			}
+		}
+		return v, err
+	}
+	c := code{shape: final.shape, validator: final.validator}
+	for _, part := range codes {
+		if part.sample != "" {
+			c.sample = part.sample
+		}
+	}
+	c.eval = func(m *eval.Machine, in value.Value) (value.Value, error) {
+		v, err := feed(m, in)
+		if err != nil {
+			return value.Void, err
+		}
+		return final.eval(m, v)
+	}
+	c.cond = func(m *eval.Machine, in value.Value) (bool, error) {
+		v, err := feed(m, in)
+		if err != nil {
+			return false, unlessInvalid(err)
+		}
+		return verdict(m, v)
+	}
+	return c
+}
+
+// unlessInvalid drops the failure of a validator, which in a condition only means FALSE.
+func unlessInvalid(err error) error {
+	if fault, ok := errors.AsType[*eval.Fault](err); ok && fault.Invalid {
+		return nil
+	}
+	return err
+}
+
+// branch is the condition and the body of an IF or a CASE.
+type branch struct {
+	holds eval.Cond
+	body  code
+	// when is added to a demand that the body makes.
+	when string
+}
+
+func (s *script) branch(cond, body syntax.Node, ctx context) branch {
+	b := branch{holds: func(*eval.Machine, value.Value) (bool, error) { return true, nil }}
+	if cond != nil {
+		b.holds, b.when = s.condition(cond, ctx), s.when(cond)
+	}
+	b.body = s.statement(body, ctx.underCondition())
+	return b
+}
+
+// when words a condition for a message, unless it only says that there is a value.
+func (s *script) when(cond syntax.Node) string {
+	switch text := s.excerpt(cond); {
+	case text == "" || text == "IS_NOT_BLANK" || text == "!IS_BLANK":
+		return ""
+	case strings.ContainsAny(text[:1], "<>=~") || strings.HasPrefix(text, "!="):
+		return " when it is " + text
+	default:
+		return " when " + text
+	}
+}
+
+func (b *branch) run(m *eval.Machine, in value.Value) (value.Value, error) {
+	v, err := b.body.eval(m, in)
+	if err != nil {
+		b.explain(err)
+	}
+	return v, err
+}
+
+func (b *branch) explain(err error) {
+	if fault, ok := errors.AsType[*eval.Fault](err); ok && fault.Conditional && b.when != "" {
+		fault.Message, fault.Conditional = fault.Message+b.when, false
+	}
+}
+
+func (b branch) alone(ctx context) code {
+	return code{shape: ctx.in.or(b.body.shape), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if holds, err := b.holds(m, in); !holds || err != nil {
+			return in, err
+		}
+		return b.run(m, in)
+	}}
+}
+
+// caseGroup is the CASE statements of one block, which other statements may part into runs.
+type caseGroup struct {
+	started, exhausted bool
+	// matched is the local that tells a later run that an earlier one has matched.
+	matched int
+}
+
+func leadingCases(statements []syntax.Node) (run []*syntax.Case) {
+	for _, statement := range statements {
+		c, ok := statement.(*syntax.Case)
+		if !ok {
+			break
+		}
+		run = append(run, c)
+	}
+	return run
+}
+
+func (s *script) cases(run []*syntax.Case, group *caseGroup, ctx context) code {
+	first := !group.started
+	if first {
+		group.started, group.matched = true, s.newLocal()
+	}
+	branches, result, matched := make([]branch, len(run)), ofKind(value.KindVoid), group.matched
+	for i, c := range run {
+		if group.exhausted {
+			s.warnf(c.Span, "this CASE never runs, because the _ before it always matches")
+		}
+		group.exhausted = group.exhausted || c.Cond == nil
+		branches[i] = s.branch(c.Cond, c.Body, ctx)
+		result = result.or(branches[i].body.shape)
+	}
+	if !first || !group.exhausted {
+		result = result.or(ctx.in)
+	}
+	return code{shape: result, eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if !first && m.Locals[matched].IsTrue() {
+			return in, nil
+		}
+		m.Locals[matched] = value.Void
+		for i := range branches {
+			if holds, err := branches[i].holds(m, in); err != nil {
+				return value.Void, err
+			} else if holds {
+				m.Locals[matched] = value.Bool(true)
+				return branches[i].run(m, in)
+			}
+		}
+		return in, nil
+	}}
+}
+
+// verdict gives a statement of a check its meaning: TRUE passes the in-value on, and FALSE fails it.
+func (s *script) verdict(n syntax.Node, c code, ctx context) code {
+	if c.kind != value.KindBool {
+		s.lintUnused(n, c, ctx)
+		if c.kind != value.KindAny {
+			return c
+		}
+	}
+	demand := c.demand
+	if demand == nil {
+		demand = s.plainDemand(n)
+	}
+	refuse := func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsBlank() {
+			return in, nil
+		}
+		return value.Void, m.Reject(eval.RuleCondition, noSlot, in, demand(m, in))
+	}
+	if holds := c.truth(); c.kind == value.KindBool && c.cond != nil {
+		return code{shape: ctx.in, eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+			if ok, err := holds(m, in); ok || err != nil {
+				return in, err
+			}
+			return refuse(m, in)
+		}}
+	}
+	return code{shape: c.shape.or(ctx.in), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+		switch v, err := c.eval(m, in); {
+		case err != nil || v.Kind() != value.KindBool:
+			return v, err
+		case v.IsTrue():
+			return in, nil
+		}
+		return refuse(m, in)
+	}}
+}
+
+// plainDemand quotes a rule, with the values of the other fields that it names.
+func (s *script) plainDemand(n syntax.Node) func(*eval.Machine, value.Value) string {
+	const most = 4
+	rule, seen := "satisfy "+s.excerpt(n), map[int]bool{s.slot: true}
+	var slots []int
+	syntax.Walk(n, func(n syntax.Node) {
+		if name, ok := n.(*syntax.Name); ok {
+			if slot, ok := s.program.Slots[name.Text]; ok && !seen[slot] && len(slots) < most {
+				seen[slot], slots = true, append(slots, slot)
+			}
+		}
+	})
+	return func(m *eval.Machine, _ value.Value) string {
+		var others []string
+		for _, slot := range slots {
+			if v, state := m.Result(slot); state == eval.Done {
+				others = append(others, m.Name(slot)+" is "+v.Describe())
+			}
+		}
+		if others == nil {
+			return rule
+		}
+		return rule + " (" + strings.Join(others, ", ") + ")"
+	}
+}

@@ -1,0 +1,156 @@
+package library
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+func coreExpect(demand string) func(eval.Call, value.Value) string {
+	return func(eval.Call, value.Value) string { return demand }
+}
+
+func init() {
+	define("Validators",
+		eval.Func{
+			Name: "REQUIRE", Params: coreValue, Manual: true, Summary: "Passes a value that is not blank.",
+			Examples: []eval.Example{{Script: "[REQUIRE]", In: "0", Want: "0"}, {Script: "[REQUIRE]", In: `" "`, Fail: "REQUIRE"}},
+			Validator: &eval.Validator{
+				Whole: true, Expect: coreExpect("be filled in"),
+				Test: func(_ eval.Call, v value.Value) (bool, error) { return !v.IsBlank(), nil },
+			},
+		},
+		eval.Func{
+			Name: "REQUIRE_NULL", Params: coreValue, Manual: true, Summary: "Passes only a blank.",
+			Examples: []eval.Example{{Script: "[REQUIRE_NULL]", In: `"a"`, Fail: "REQUIRE_NULL"}},
+			Validator: &eval.Validator{
+				Whole: true, Expect: coreExpect("be left blank"),
+				Test: func(_ eval.Call, v value.Value) (bool, error) { return v.IsBlank(), nil },
+			},
+		},
+		eval.Func{
+			Name: "REQUIRE_COLUMN", Params: coreValue, Uses: eval.UsesRecord,
+			Summary:  "Passes if the input has a column for the field, even an empty one. A Fulcrum record always has.",
+			Examples: []eval.Example{{Script: "[REQUIRE_COLUMN]", In: `""`, Want: `""`}},
+			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
+				slot := c.Site.Args[0].Slot
+				if slot < 0 {
+					slot = c.Slot()
+				}
+				if c.HasColumn(slot) {
+					return true, nil
+				}
+				message := "the column " + c.Name(slot) + " is missing; it must be there, even if it is empty"
+				return false, &eval.Fault{Rule: c.Site.Name, Value: v, Message: message, Invalid: true}
+			}},
+		},
+		eval.Func{
+			Name: "ASCII", Params: coreValue, Summary: "Passes text that is all ASCII: no accents, curly quotes or symbols such as °.",
+			Examples: []eval.Example{{Script: "[ASCII]", In: `"4 C"`, Want: `"4 C"`}, {Script: "[ASCII]", In: `"4 °C"`, Fail: "ASCII"}},
+			Validator: &eval.Validator{Expect: coreExpectASCII, Test: func(_ eval.Call, v value.Value) (bool, error) {
+				return v.Kind() != value.KindText && !v.IsCollection() || coreIsASCII(v.String()), nil
+			}},
+		},
+		coreLimit("GREATER_THAN", 1, 1, "more than", "later than", "0"),
+		coreLimit("GREATER_THAN_OR_EQUAL_TO", 0, 1, "at least", "no earlier than", "-1.5"),
+		coreLimit("LESS_THAN", -1, -1, "less than", "earlier than", "0"),
+		coreLimit("LESS_THAN_OR_EQUAL_TO", -1, 0, "at most", "no later than", "0.1"),
+		eval.Func{
+			Name: "FAIL", Params: []eval.Param{{Name: "value"}, {Name: "message", Variadic: true}}, Implied: eval.Always,
+			Summary: "Never passes, not even a blank. A message, if given, is what the sender reads; several are joined.",
+			Examples: []eval.Example{
+				{Script: "[IF > 0.25 & < 0.5, FAIL]", In: "0.3", Fail: "FAIL"},
+				{Script: "[IF > 2500, FAIL('Weigh it again: ' + @ + ' g is too much')]", In: "12", Want: "12"},
+			},
+			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
+				message, own := coreMessage(c, "that is not allowed")
+				return false, &eval.Fault{Rule: c.Site.Name, Value: v, Message: message, Invalid: true, Conditional: !own}
+			}},
+		},
+		eval.Func{
+			Name: "WARN", Params: []eval.Param{{Name: "value"}, {Name: "message", Variadic: true}}, Implied: eval.Always, Uses: eval.UsesRecord,
+			Summary:  "Always passes, and adds the message to the outcome as a warning.",
+			Examples: []eval.Example{{Script: "[IF > 100, WARN('unusually heavy')]", In: "140", Want: "140"}},
+			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
+				message, _ := coreMessage(c, "please check it")
+				return true, c.Warn(c.Site.Name, v, message)
+			}},
+		},
+		eval.Func{
+			Name: "SKIP", Params: coreValue, Implied: eval.Always, Uses: eval.UsesRecord,
+			Summary:  "Leaves the whole row out, with the status `skipped`. It is meant for drafts.",
+			Examples: []eval.Example{{Script: "[IF = 'draft', SKIP]", In: `"final"`, Want: `"final"`}},
+			Validator: &eval.Validator{
+				Whole: true, Test: func(eval.Call, value.Value) (bool, error) { return false, eval.ErrSkipRow },
+			},
+		},
+	)
+}
+
+// coreMessage returns the author's own message, or else one that ends in otherwise.
+func coreMessage(c eval.Call, otherwise string) (message string, own bool) {
+	var text strings.Builder
+	for _, part := range c.Args[1:] {
+		text.WriteString(part.String())
+	}
+	if strings.TrimSpace(text.String()) != "" {
+		return text.String(), true
+	}
+	return c.Introduce(-1, c.Own()) + "; " + otherwise, false
+}
+
+func coreIsASCII(s string) bool {
+	var bits uint64
+	for ; len(s) >= 8; s = s[8:] {
+		bits |= uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+	}
+	for i := range len(s) {
+		bits |= uint64(s[i])
+	}
+	return bits&0x8080808080808080 == 0
+}
+
+func coreExpectASCII(_ eval.Call, v value.Value) string {
+	text := v.String()
+	at := strings.IndexFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+	r, _ := utf8.DecodeRuneInString(text[at:])
+	return fmt.Sprintf("be plain ASCII, which character %d, '%s', is not", at+1, value.Printable(string(r), 1))
+}
+
+// coreLimit defines a validator that passes when the value's order against the limit is between from and to.
+func coreLimit(name string, from, to int, ofNumbers, ofDates, failing string) eval.Func {
+	return eval.Func{
+		Name: name, Params: []eval.Param{{Name: "value"}, {Name: "limit"}},
+		Summary: "Passes a number that is " + ofNumbers + " the limit, or a date that is " + ofDates + " it. A blank limit passes anything.",
+		Examples: []eval.Example{
+			{Script: "[" + name + "(0)]", In: failing, Fail: name},
+			{Script: "[" + name + "(limit)]", In: "7", Set: `{"limit":null}`, Want: "7"},
+		},
+		Validator: &eval.Validator{
+			Test: func(c eval.Call, v value.Value) (bool, error) {
+				order, ok := value.QuickCompare(v, c.Args[1])
+				if !ok {
+					if c.Args[1].IsBlank() {
+						return true, nil
+					}
+					order, ok = value.Compare(v, c.Args[1])
+				}
+				return ok && from <= order && order <= to, nil
+			},
+			Expect: func(c eval.Call, v value.Value) string {
+				limit, relation := c.Args[1], ofNumbers
+				if v.Kind() == value.KindDate || limit.Kind() == value.KindDate {
+					relation = ofDates
+				}
+				if _, ok := value.Compare(v, limit); !ok && limit.Kind() != value.KindText {
+					relation = limit.Kind().Phrase() + " that is " + relation
+				}
+				return "be " + relation + " " + c.Show(1)
+			},
+		},
+	}
+}
