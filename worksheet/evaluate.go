@@ -62,10 +62,7 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) {
 	}
 	failures := e.run(view == nil || !mentions.unreadable && view.Complete())
 	if e.derivedFromNothing && slices.ContainsFunc(failures, e.isOfNeed) {
-		// The blank tag is the mistake. What follows from it would only be noise.
-		e.engine.Reset()
-		view.Restart()
-		failures = e.run(false)
+		failures = e.runUnderived(failures)
 	}
 	if row.Explain {
 		e.finishExplanation()
@@ -104,6 +101,20 @@ func (e *evaluator) run(complete bool) []nicl.Failure {
 				message := e.sheet.fields[slot].Name + " is blank; it is part of the key that identifies the row"
 				failures = e.insert(failures, nicl.Failure{Slot: slot, Rule: RuleKey, Message: message})
 			}
+		}
+	}
+	return failures
+}
+
+// runUnderived runs again a row that lacks a required tag, this time skipping what
+// would be derived from it. The tag is the mistake; the rest would be noise.
+func (e *evaluator) runUnderived(before []nicl.Failure) []nicl.Failure {
+	e.engine.Reset()
+	e.view.Restart()
+	failures := e.run(false)
+	for _, failure := range before {
+		if e.isOfNeed(failure) && e.isSound(failure.Slot, failures) { // Its own check was skipped.
+			failures = e.insert(failures, failure)
 		}
 	}
 	return failures
