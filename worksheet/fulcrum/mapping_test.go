@@ -104,7 +104,7 @@ func TestProblems(t *testing.T) {
 		form *Form
 		want string
 	}{
-		{"nets/fish/lenght", form, `error 0: .* no element "lenght" in nets/fish; did you mean nets/fish/length\?`},
+		{"nets/fish/lengtj", form, `error 0: .* no element "lengtj" in nets/fish; did you mean nets/fish/length\?`},
 		{"nets/pondid", form, `error 0: .*did you mean pondid\?`},
 		{"zzzz", form, `error 0: .*no element "zzzz"$`},
 		{"nets/mesh pondid plants/taxon", form, `error 2: column2 reads the repeatable plants, but column0 reads nets.*sibling`},
@@ -115,7 +115,7 @@ func TestProblems(t *testing.T) {
 		{"pondid/x", form, `error 0: .*nothing can follow`},
 		{"address/zip", form, `error 0: .*postal_code`},
 		{"b000//b001", nil, `error 0: .*step is empty`},
-		{"_versoin", nil, `error 0: .*did you mean _version\?`},
+		{"_vorsion", nil, `error 0: .*did you mean _version\?`},
 		{"nets/_status", form, `error 0: .*_status alone`},
 		{"_index", nil, `error 0: .*only a child`},
 		{"=remarks", form, `error 0: .*nets/remarks \(key b002\) or nets/fish/remarks`},

@@ -13,7 +13,7 @@ import (
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
-// ChoiceListFolder, beside form definitions, holds the choice lists that forms share.
+// ChoiceListFolder stands beside form definitions, and holds the choice lists that forms share.
 const ChoiceListFolder = "choice_lists"
 
 type choiceList struct {
