@@ -171,7 +171,7 @@ func TestFishRecordFeedsThreeTables(t *testing.T) {
 	stack.Publish(fstest.MapFS{"fish.csv": {Data: []byte(`productID,table,fieldName,dataType,entryValidationRulesParser,fulcrumForm,fulcrumPath
 P,reach,reachID,string,[REQUIRE],e344c7e4-3b10-4353-99bc-5eb018661d90,d880
 P,pass,reachID,string,[REQUIRE],e344c7e4-3b10-4353-99bc-5eb018661d90,d880
-P,pass,eventID,string,[REQUIRE][STARTS_WITH(reachID)],,be3e/dc1e
+P,pass,eventID,string,[REQUIRE][STARTS_WITH('PRLA')],,be3e/dc1e
 P,fish,siteID,string,[REQUIRE],e344c7e4-3b10-4353-99bc-5eb018661d90,90c7
 P,fish,net,string,[REQUIRE],,be3e/421c
 P,fish,taxonID,string,[REQUIRE],,be3e/6be8/a07b

@@ -203,7 +203,7 @@ Yes or No choice,Y,,,
 		t.Errorf("to do: %s", todo)
 	}
 	workbook, errors := load(t, draft)
-	if errors != nil {
+	if len(errors) > 0 {
 		t.Fatal(errors)
 	}
 	lab, _ := workbook.Find("abc_lab")

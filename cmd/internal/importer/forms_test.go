@@ -17,7 +17,7 @@ func TestAFormsRulesAreEnforced(t *testing.T) {
 		"survey.json":              string(form),
 		"choice_lists/list-1.json": `{"choice_list":{"id":"list-1","choices":[{"label":"Fine","value":"fine"}]}}`,
 	})))
-	if errors != nil {
+	if len(errors) > 0 {
 		t.Fatal(errors)
 	}
 	const good = `"a001":"P1","a003":"2020-01-02"`
@@ -65,7 +65,7 @@ func TestAwkwardFormsStillCompile(t *testing.T) {
 		{"type":"TextField","key":"0007","data_name":"why","required_conditions_type":"any","required_conditions":[
 			{"field_key":"0003","operator":"greater_than","value":"-2"},{"field_key":"0006","operator":"equal_to","value":"it's"}]},
 		{"type":"TextField","key":"0008","data_name":"Why","required_conditions":[{"field_key":"gone","operator":"is_empty"}]}]}`}))
-	if _, errors := load(t, draft); errors != nil {
+	if _, errors := load(t, draft); len(errors) > 0 {
 		t.Fatal(errors)
 	}
 	if got := draft.find(t, "form.why").check; got != `[IF ((field_0003 > -2) OR (min = 'it\'s')), REQUIRE]` {
