@@ -48,7 +48,7 @@ func openCSV(text textFile, expect expectation) (*table, error) {
 func declaredSeparator(text textFile) byte {
 	head, _ := io.ReadAll(io.LimitReader(text.open(), 8)) // the scanner will meet any error
 	rest, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(string(head), `"`)), "sep=")
-	if !ok || rest == "" || !strings.Contains(",;\t|:^~", rest[:1]) {
+	if !ok || rest == "" || !strings.ContainsAny(rest[:1], ",;\t|:^~") {
 		return 0
 	}
 	return rest[0]

@@ -78,9 +78,10 @@ func (j *jsonRows) next() (*rawRow, error) {
 // readByte counts lines as it reads.
 func (j *jsonRows) readByte() (byte, error) {
 	c, err := j.in.ReadByte()
-	if c == '\n' {
+	switch c {
+	case '\n':
 		j.line++
-	} else if c == '\r' {
+	case '\r':
 		if next, _ := j.in.Peek(1); string(next) != "\n" {
 			j.line++
 		}
@@ -107,7 +108,8 @@ func (j *jsonRows) seekObject() error {
 
 // readObject reads to the matching brace, noting where the members are.
 func (j *jsonRows) readObject() error {
-	object, members := append(j.row.json[:0], '{'), j.members[:0]
+	object, members := j.row.json[:0], j.members[:0]
+	object = append(object, '{')
 	inString, escaped, start := false, false, 1
 	for depth := 1; depth > 0; {
 		c, err := j.readByte()

@@ -1,6 +1,7 @@
 package upload
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -73,8 +74,7 @@ func (l *lease) during(ctx context.Context, work func(context.Context) error) er
 		case <-renewal.C:
 			if err := l.save(ctx); err != nil {
 				cancel(err)
-				<-done
-				return err
+				return cmp.Or(err, <-done)
 			}
 		}
 	}
