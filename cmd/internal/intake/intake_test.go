@@ -216,7 +216,7 @@ func ids(t *testing.T, content string, flags Flags) (ids []string) {
 func TestIDs(t *testing.T) {
 	const plain = "trap,mass\nT1,1\nT1,1\nT2,\n"
 	want := ids(t, plain, Flags{})
-	if pinned := "PINNED"; want[0] != pinned || want[1] != pinned+"-2" {
+	if pinned := "e40f2de75c2e4b8f-93d5255a73e39f774a8f4927"; want[0] != pinned || want[1] != pinned+"-2" {
 		t.Errorf("the IDs of stored rows have changed: %q", want)
 	}
 	for _, resaved := range []string{
