@@ -65,7 +65,10 @@ func (e *evaluator) read() error {
 	case len(in.Data) > MaxRecordBytes:
 		return tooLarge(len(in.Data))
 	default:
-		if err := e.object.Parse(string(in.Data)); err != nil {
+		if e.row.text == "" {
+			e.row.text = string(in.Data)
+		}
+		if err := e.object.Parse(e.row.text); err != nil {
 			return err
 		}
 		e.layout.match(e.sheet, e.object.Columns)

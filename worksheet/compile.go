@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
@@ -18,6 +19,7 @@ type draft struct {
 	definitions []*definition
 	registers   []nicl.Register
 	info        []nicl.Info
+	compiles    bool // its scripts have no error
 }
 
 var (
@@ -92,7 +94,8 @@ func (d *draft) addField(def *definition) {
 func (d *definition) register() nicl.Register {
 	dataType, _ := nicl.ParseType(d.cells[columnType])
 	return nicl.Register{
-		Name: d.name(), Type: dataType, Create: d.cells[columnCreate], Check: d.cells[columnCheck], List: d.cells[columnList],
+		Name: d.name(), Type: dataType, Description: d.cells[columnDescription],
+		Create: d.cells[columnCreate], Check: d.cells[columnCheck], List: d.cells[columnList],
 	}
 }
 
@@ -105,20 +108,30 @@ func (d *definition) inScript(p nicl.Position) place {
 }
 
 func (d *draft) compileScripts() {
-	var diagnostics []nicl.Diagnostic
-	d.frame, diagnostics = nicl.Compile(d.registers, d.options)
+	frame, diagnostics := nicl.Compile(d.registers, d.options)
 	for _, diagnostic := range diagnostics {
 		d.add(d.definitions[diagnostic.Register].inScript(diagnostic.Position), Severity(diagnostic.Severity), diagnostic.Message)
 	}
-	if d.frame == nil {
+	if d.compiles = frame != nil; !d.compiles {
 		d.info = nicl.Inspect(d.registers, d.options)
 		return
 	}
 	d.info = make([]nicl.Info, len(d.fields))
 	for slot := range d.fields {
-		d.info[slot] = d.frame.Info(slot)
+		d.info[slot] = frame.Info(slot)
 		d.fields[slot].List = d.info[slot].MayBeList
 	}
+	d.frame = compileOnUse(d.registers, d.options)
+}
+
+// compileOnUse compiles registers again when their frame is first wanted. Most
+// processes use few of a workbook's hundreds of worksheets, and frames that are
+// kept slow every garbage collection.
+func compileOnUse(registers []nicl.Register, options nicl.Options) func() *nicl.Frame {
+	return sync.OnceValue(func() *nicl.Frame {
+		frame, _ := nicl.Compile(registers, options)
+		return frame
+	})
 }
 
 // sourcesOf marks the slots, and all that their create scripts read.

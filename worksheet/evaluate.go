@@ -33,7 +33,7 @@ func (s *Worksheet) evaluator() *evaluator {
 	if e, ok := s.evaluators.Get().(*evaluator); ok {
 		return e
 	}
-	e := &evaluator{sheet: s, engine: s.frame.Engine()}
+	e := &evaluator{sheet: s, engine: s.frame().Engine()}
 	if s.samples != nil {
 		e.asked = make([]bool, len(s.samples.fields))
 	}

@@ -34,6 +34,19 @@ func (e *evaluator) Identity() string {
 	return e.sheet.product + "\x00" + e.sheet.table + "\x00" + e.row.ID
 }
 
+// Language returns what scripts outside the worksheets need to use the workbook:
+// its functions, lists and look-up tables, and a host that knows its locations.
+func (w *Workbook) Language() (nicl.Options, nicl.Host) {
+	return w.options, locationHost{locations: w.locations}
+}
+
+type locationHost struct {
+	nicl.EmptyHost
+	locations *locations
+}
+
+func (h locationHost) Location(name string) (nicl.Location, bool) { return h.locations.describe(name) }
+
 // A family is the children of one parent in a Fulcrum record.
 type family struct {
 	rows []*Row
@@ -44,8 +57,8 @@ type family struct {
 
 func (e *evaluator) Siblings(slot int) ([]nicl.Value, int, error) {
 	f := e.row.family
-	if f == nil {
-		return nil, 0, nil
+	if f == nil || slot < 0 {
+		return nil, e.row.sibling, nil
 	}
 	if !e.inFamily {
 		f.mutex.Lock()
@@ -58,16 +71,13 @@ func (e *evaluator) Siblings(slot int) ([]nicl.Value, int, error) {
 // valuesOf creates a field in every row, once. It is VOID where that fails, which
 // that row reports itself.
 func (f *family) valuesOf(s *Worksheet, slot int) ([]nicl.Value, error) {
-	if slot < 0 {
-		return make([]nicl.Value, len(f.rows)), nil
-	}
 	values, begun := f.values[slot]
 	switch {
 	case values != nil:
 		return values, nil
 	case begun:
 		return nil, fmt.Errorf("%s needs its own value in the other rows", s.fields[slot].Name)
-	case s.frame.Info(slot).Uses&nicl.UsesSamples != 0:
+	case s.frame().Info(slot).Uses&nicl.UsesSamples != 0:
 		return nil, fmt.Errorf("%s comes from samples, so other rows can't read it", s.fields[slot].Name)
 	case f.values == nil:
 		f.values = map[int][]nicl.Value{}

@@ -18,9 +18,9 @@ const maxIDBytes = 200
 
 // A key is how a worksheet identifies its flat rows.
 type key struct {
-	slots     []int       // by the fields' names, so that moving a row changes no identity
-	sources   []bool      // what they read
-	frame     *nicl.Frame // checks no list, for the same reason
+	slots     []int              // by the fields' names, so that moving a row changes no identity
+	sources   []bool             // what they read
+	frame     func() *nicl.Frame // checks no list, for the same reason
 	signature string
 }
 
@@ -47,7 +47,7 @@ func (d *draft) compileKey() {
 			d.checkKey(slot)
 		}
 	}
-	if len(k.slots) == 0 || d.frame == nil {
+	if len(k.slots) == 0 || !d.compiles {
 		return
 	}
 	k.sources = d.sourcesOf(k.slots)
@@ -63,8 +63,8 @@ func (d *draft) compileKey() {
 		}
 	}
 	k.signature = hex.EncodeToString(hash.Sum(nil)[:8])
-	if k.frame, _ = nicl.Compile(registers, d.options); k.frame == nil {
-		k.frame = d.frame // A check reads a list's labels.
+	if k.frame = compileOnUse(registers, d.options); slices.Equal(registers, d.registers) || k.frame() == nil {
+		k.frame = d.frame // There is no list, or a check reads its labels.
 	}
 	d.key = k
 }
@@ -122,12 +122,12 @@ func (s *Worksheet) Key(in Input) (id string, ok bool) {
 	}
 	e := s.evaluator()
 	defer e.release()
-	e.keyed.in = in
+	e.keyed.in, e.keyed.text = in, ""
 	e.row = &e.keyed
 	if e.read() != nil {
 		return "", false
 	}
-	engine := s.key.frame.Engine()
+	engine := s.key.frame().Engine()
 	defer engine.Release()
 	e.fill(engine, s.key.sources)
 	engine.Create(keyHost{e}, s.key.slots...)

@@ -47,7 +47,7 @@ func (l *loader) lintScripts(definitions []*definition) {
 			continue
 		}
 		l.warnf(def.whole(), "the field is already defined on line %d", versions[slot][0].line)
-		if !slices.ContainsFunc(versions[slot], func(other *definition) bool { return other.register() == def.register() }) {
+		if !slices.ContainsFunc(versions[slot], func(other *definition) bool { return other.cells == def.cells }) {
 			versions[slot] = append(versions[slot], def)
 		}
 	}

@@ -46,6 +46,7 @@ func Load(fsys fs.FS) (*Workbook, []Finding, error) {
 	if slices.ContainsFunc(findings, isError) {
 		return nil, findings, nil
 	}
+	l.workbook.options = l.options
 	return l.workbook, findings, nil
 }
 

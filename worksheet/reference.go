@@ -1,7 +1,6 @@
 package worksheet
 
 import (
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -36,7 +35,7 @@ func (l *loader) readReference(s source) {
 	case "locations":
 		t.warnOfMisspeltColumns(referenceColumns[name])
 		l.workbook.locations = readLocations(t)
-		l.options.Reference.AddLocationTypes(slices.Sorted(maps.Keys(l.workbook.locations.types))...)
+		l.options.Reference.AddLocationTypes(l.workbook.locations.types...)
 	default:
 		l.readLookUp(name, t)
 	}

@@ -31,6 +31,7 @@ type Row struct {
 
 	sheet      *Worksheet
 	in         Input
+	text       string  // in.Data, copied once
 	unreadable error   // of a Fulcrum record
 	family     *family // of a Fulcrum row
 	sibling    int     // its index there

@@ -90,7 +90,7 @@ func (d *draft) compileSamples() {
 			s.early = append(s.early, f.slots()...)
 		}
 	}
-	if deriving >= 0 && !s.needs && d.frame != nil {
+	if deriving >= 0 && !s.needs && d.compiles {
 		d.warnf(d.definitions[deriving].at(columnCreate, "DERIVE_FROM_SAMPLE_TREE"), "no field of the table has EXISTS, so there is no sample to derive from")
 	}
 	if len(s.fields) > 0 || refers {
@@ -100,7 +100,7 @@ func (d *draft) compileSamples() {
 
 // checkSampleColumns finds roles and classes on fields that have no use for them.
 func (d *draft) checkSampleColumns(slot int) {
-	if d.frame == nil && d.info[slot].Sample == nicl.NoSample {
+	if !d.compiles && d.info[slot].Sample == nicl.NoSample {
 		return // A script that does not parse may hide its use.
 	}
 	def, use := d.definitions[slot], d.info[slot].Sample
@@ -144,7 +144,7 @@ func (d *draft) linkBarcodes(s *samples) {
 		case tag == slot:
 			d.errorf(here, "a field can't hold its own barcode; name the field that holds the tag")
 		case s.bySlot[tag] < 0:
-			if d.frame != nil {
+			if d.compiles {
 				d.errorf(here, "%s names no sample: it has no EXISTS, DOES_NOT_EXIST or MIGHT_EXIST", name)
 			}
 		case s.fields[s.bySlot[tag]].barcode >= 0:

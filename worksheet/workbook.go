@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/niclstream/niclstream/nicl"
 )
 
 const (
@@ -18,6 +20,7 @@ type Workbook struct {
 	worksheets []*Worksheet
 	bySubject  map[subject]*Worksheet
 	locations  *locations
+	options    nicl.Options
 }
 
 // A subject is the tokens of a product and a table.

@@ -16,7 +16,7 @@ type Worksheet struct {
 	slots          map[string]int // of each field's name
 	headers        map[string]int // of each folded header, or -1 if two fields have it
 
-	frame      *nicl.Frame
+	frame      func() *nicl.Frame
 	codecs     []codec // for each field
 	evaluators sync.Pool
 

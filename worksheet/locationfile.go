@@ -1,0 +1,118 @@
+package worksheet
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A locationFile is reference/locations being read.
+type locationFile struct {
+	table
+	*locations
+	joined               strings.Builder
+	rows                 []locationRow // for each node
+	byName, kinds, known map[string]int32
+}
+
+type locationRow struct {
+	parent string
+	line   int
+}
+
+func readLocations(t table) *locations {
+	f := &locationFile{
+		table: t, locations: &locations{zones: []*time.Location{nil}},
+		byName: map[string]int32{}, kinds: map[string]int32{}, known: map[string]int32{"": 0, "NA": 0},
+	}
+	if t.require("name", "type") {
+		t.each(referenceColumns["locations"], f.addRow)
+	}
+	f.names, f.nodes = strings.Clone(f.joined.String()), slices.Clone(f.nodes) // without their spare room
+	f.buildIndex()
+	f.link()
+	f.inherit()
+	return f.locations
+}
+
+func (f *locationFile) addRow(line int, cells []string) {
+	here := place{file: f.file, line: line}
+	name, parent := cells[0], cells[2]
+	node := location{kind: f.kindOf(cells[1]), zone: f.zoneOf(cells[3], here), parent: -1}
+	switch at, repeated := f.byName[name]; {
+	case name == "":
+		f.errorf(here, "the location has no name")
+	case !repeated:
+		node.from, node.to = int32(f.joined.Len()), int32(f.joined.Len()+len(name))
+		f.joined.WriteString(name)
+		f.byName[name] = int32(len(f.nodes))
+		f.nodes, f.rows = append(f.nodes, node), append(f.rows, locationRow{parent, line})
+	case f.nodes[at].kind != node.kind || f.nodes[at].zone != node.zone || f.rows[at].parent != parent:
+		f.errorf(here, "location %s is defined differently on line %d", name, f.rows[at].line)
+	}
+}
+
+func (f *locationFile) kindOf(name string) int32 {
+	kind, ok := f.kinds[name]
+	if !ok {
+		kind = int32(len(f.types))
+		f.kinds[name], f.types = kind, append(f.types, strings.Clone(name))
+	}
+	return kind
+}
+
+func (f *locationFile) zoneOf(name string, here place) int32 {
+	at, ok := f.known[name]
+	if !ok {
+		zone, err := time.LoadLocation(strings.Clone(name))
+		if err != nil || name == "Local" {
+			f.errorf(here, "%s is not a time zone; use an IANA name such as America/Denver", name)
+		}
+		at = int32(len(f.zones))
+		f.known[name], f.zones = at, append(f.zones, zone)
+	}
+	return at
+}
+
+func (f *locationFile) link() {
+	const mostHints = 20 // each looks at every location
+	unknown := map[string]bool{}
+	for i, row := range f.rows {
+		if f.nodes[i].parent = f.find(row.parent); f.nodes[i].parent >= 0 || row.parent == "" || row.parent == "NA" || unknown[row.parent] {
+			continue
+		}
+		hint := ""
+		if unknown[row.parent] = true; len(unknown) <= mostHints {
+			hint = didYouMean(row.parent, maps.Keys(f.byName))
+		}
+		f.warnf(place{file: f.file, line: row.line}, "the parent %s is not a location%s", row.parent, hint)
+	}
+}
+
+// inherit gives each location its depth, site and zone, and breaks any cycle.
+func (f *locationFile) inherit() {
+	const onPath = -1
+	var path []int32
+	for at := range int32(len(f.nodes)) {
+		for path = path[:0]; at >= 0 && f.nodes[at].depth == 0; at = f.nodes[at].parent {
+			f.nodes[at].depth, path = onPath, append(path, at)
+		}
+		if at >= 0 && f.nodes[at].depth == onPath {
+			f.errorf(place{file: f.file, line: f.rows[at].line}, "location %s is its own ancestor", f.name(at))
+			f.nodes[path[len(path)-1]].parent = -1
+		}
+		for _, at := range slices.Backward(path) {
+			node := &f.nodes[at]
+			node.depth, node.site = 1, -1
+			if node.parent >= 0 {
+				parent := &f.nodes[node.parent]
+				node.depth, node.site, node.zone = parent.depth+1, parent.site, cmp.Or(node.zone, parent.zone)
+			}
+			if f.types[node.kind] == "SITE" {
+				node.site = at
+			}
+		}
+	}
+}
