@@ -220,6 +220,9 @@ func (h caseHost) Lab() string {
 }
 
 func (h caseHost) Siblings(slot int) (values []Value, self int, err error) {
+	if slot < 0 {
+		return nil, max(h.c.Row-1, 0), nil
+	}
 	for _, row := range h.c.Siblings {
 		v, _ := row.Get(h.registers[slot].Name)
 		values = append(values, Value(v))

@@ -56,7 +56,7 @@ func readWorksheets(t *testing.T, path string) map[string][]nicl.Register {
 		t.Fatal(err)
 	}
 	reader := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(data, []byte("\uFEFF"))))
-	reader.LazyQuotes = true
+	reader.LazyQuotes, reader.FieldsPerRecord = true, -1
 	rows, err := reader.ReadAll()
 	if err != nil {
 		t.Fatal(err)

@@ -31,7 +31,7 @@ type Host interface {
 	SampleClass() (string, error)
 	// Siblings gives the created value of a register in each row of the
 	// record's repeatable, and which of those rows is this one. With no values,
-	// the row stands alone.
+	// the row stands alone. A slot of -1 asks only which row this is.
 	Siblings(slot int) (values []Value, self int, err error)
 	// Received is when the record was received.
 	Received() time.Time

@@ -115,7 +115,7 @@ func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, 
 		c = s.fieldArgument(n)
 	case eval.Lazy, eval.Condition:
 		before := s.nodes
-		c, arg.Local = s.lazyArgument(param, n)
+		c, arg.Local = s.lazyArgument(param, n, ctx)
 		arg.Cost = s.nodes - before
 	}
 	arg.Eval = c.eval
@@ -157,9 +157,10 @@ func (s *script) fieldArgument(n syntax.Node) code {
 	return s.register(slot, n.Extent())
 }
 
-func (s *script) lazyArgument(param *eval.Param, n syntax.Node) (c code, firstLocal int) {
+func (s *script) lazyArgument(param *eval.Param, n syntax.Node, ctx context) (c code, firstLocal int) {
 	firstLocal = s.program.Locals
 	if len(param.Binds) > 0 {
+		ctx.in = anything // a block gets its own @
 		outer := s.bound
 		defer func() { s.bound = outer }()
 		s.bound = make(map[string]binding, len(outer)+len(param.Binds))
@@ -168,7 +169,7 @@ func (s *script) lazyArgument(param *eval.Param, n syntax.Node) (c code, firstLo
 			s.bound[name] = binding{local: s.newLocal(), shape: anything}
 		}
 	}
-	c = s.operand(n, context{in: anything, conditional: true})
+	c = s.operand(n, ctx.underCondition())
 	if param.Mode == eval.Condition {
 		c = boolean(s.asCondition(n, c))
 	}

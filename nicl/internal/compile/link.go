@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
 // link puts the scripts in order, reports cycles, and works out what is known only of the whole frame.
@@ -62,6 +63,7 @@ func (f *frame) summarise(s *script) {
 	for _, slot := range s.result.listLike {
 		facts.List = facts.List || f.facts[slot].List
 	}
+	r.Single = !facts.List && r.Type != value.Untyped
 	slices.Sort(r.Reads)
 	r.Reads = slices.Compact(r.Reads)
 	facts.Reads = slices.Clone(r.Reads)

@@ -20,6 +20,8 @@ type Register struct {
 	Create, Check []Step
 	// Reads lists the registers that must be created before this one.
 	Reads []int
+	// Single says that the value was promised not to be a list, so that a typed column can hold it.
+	Single bool
 	// Open says that creating it reads registers by computed names, directly or through another.
 	Open bool
 }

@@ -113,6 +113,9 @@ func (m *Machine) admit(i int, v value.Value) (value.Value, error) {
 	if err != nil {
 		return value.Void, m.typeFault(i, err)
 	}
+	if converted.IsSequence() && m.program.Registers[i].Single && !m.slots[i].value.IsSequence() {
+		return value.Void, m.Reject(RuleDataType, i, converted, "be a single value, unless the create script ends in [LIST]")
+	}
 	if t != value.Untyped && !storable(converted) {
 		return value.Void, m.Reject(RuleDataType, i, converted, "be UTF-8 text without a NUL character")
 	}

@@ -94,6 +94,16 @@ func (p *Pattern) GroupIndex(name string) int {
 	return -1
 }
 
+// GroupName returns the name of a group, or "".
+func (p *Pattern) GroupName(group int) string {
+	for name, named := range p.names {
+		if named == group {
+			return name
+		}
+	}
+	return ""
+}
+
 // Find reports whether the pattern is found anywhere in s.
 func (p *Pattern) Find(s string, meter Meter) (bool, error) {
 	if p.isLinear(s) {
