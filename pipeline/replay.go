@@ -97,6 +97,9 @@ func (w *Worker) feedReplays(ctx context.Context) {
 			// This worker may have opened the lane again just after another removed it.
 			err = w.client.EndReplay(ctx, last.ID)
 		}
+		if err == nil && running != nil && (last == nil || last.ID != running.ID) {
+			w.viewsLost.Store(true) // it may be the rebuild of an emptied database
+		}
 		if err == nil {
 			last = running
 		}
