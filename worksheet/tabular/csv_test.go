@@ -148,6 +148,7 @@ func TestFaults(t *testing.T) {
 		{"stray quote", head + "T2,2,\"big\" leaf\n", 3, "does not end with one"},
 		{"stray quote before a quoted cell", head + "T2,\"2\" or so,\"b\"\n", 3, "column B starts with a quote"},
 		{"ditto marks", head + "T2,\",b\nT3,\",c\n", 3, "closed only in a later row"},
+		{"second header", head + "Mass,trap,remarks\n2,T2,b\n", 3, "a second header"},
 		{"a field twice", "trap,mass,MASS\nT1,1,2\n", 1, "columns B and C"},
 		{"long row", head + "T2,2,\"" + strings.Repeat("x", MaxRowBytes) + "\"\n", 3, "8 MiB"},
 		{"wide row", head + strings.Repeat("x,", MaxColumns+1), 3, "16384"},

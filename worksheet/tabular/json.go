@@ -11,7 +11,8 @@ import (
 )
 
 // jsonStart does not match a title such as "[draft]" or "{site} results".
-var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*["'}]|^\s*\[\s*\]\s*$`)
+// It passes over comments and fences, so that they are refused as not being JSON.
+var jsonStart = regexp.MustCompile(`^\s*((#|//|\x60{3}).*\s+)*(\[\s*)?\{\s*["'}]|^\s*\[\s*\]\s*$`)
 
 func looksLikeJSON(text textFile) bool {
 	head, _ := io.ReadAll(io.LimitReader(text.open(), 4096)) // the scanner will meet any error

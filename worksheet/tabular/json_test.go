@@ -38,5 +38,6 @@ func TestJSONFaults(t *testing.T) {
 	} {
 		wantFault(t, `{"mass":0}`+"\n"+line+"\n"+`{"mass":2}`, Options{}, 2, message)
 	}
+	wantFault(t, "// exported\n"+`{"mass":0}`, Options{}, 1, "not a JSON object")
 	wantFault(t, `[{"mass":0},`, Options{}, 1, "cut off")
 }

@@ -1,6 +1,9 @@
 package tabular
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // rawRow is a row as its file has it, before it is set against the header.
 type rawRow struct {
@@ -25,8 +28,9 @@ type table struct {
 
 	header     []string
 	headerLine int
-	columns    []int    // for each name, its index in a raw row
-	rawHeader  []string // with "" for a column without a name
+	columns    []int      // for each name, its index in a raw row
+	rawHeader  []string   // with "" for a column without a name
+	nameShapes [64]uint64 // by length, a bit for the first letter of each name
 	expect     expectation
 	warnings   []*Error
 	row        Row
@@ -57,6 +61,7 @@ func (t *table) setHeader(p preview, expect expectation) error {
 			}
 		}
 		seen[folded] = i
+		t.nameShapes[len(name)%64] |= initial(name)
 		t.header, t.columns = append(t.header, name), append(t.columns, i)
 	}
 	for _, above := range p.rows[:p.header] {
@@ -91,6 +96,9 @@ func (t *table) next() (*Row, error) {
 		if err := t.align(raw); err != nil {
 			return nil, err
 		}
+		if raw.json == nil && t.isOtherHeader(t.row.Cells) {
+			return nil, fault(raw.line, "this row is a second header, with other columns than line %d; split the file here, or give both parts the same columns", t.headerLine)
+		}
 		if raw.json != nil || !isBlank(t.row.Cells) || len(t.row.Unnamed) > 0 {
 			return &t.row, nil
 		}
@@ -100,11 +108,41 @@ func (t *table) next() (*Row, error) {
 // repeatsHeader recognises the header again, as in files joined end to end.
 func (t *table) repeatsHeader(cells []string) bool {
 	for i, column := range t.columns {
-		if column >= len(cells) || Trim(cells[column]) != t.header[i] {
+		if column >= len(cells) || !equalName(cells[column], t.header[i]) {
 			return false
 		}
 	}
 	return len(t.columns) > 1
+}
+
+// isOtherHeader recognises the header's names in another order. The rows below
+// such a row would be read into the wrong columns.
+func (t *table) isOtherHeader(cells []string) bool {
+	isName := func(cell string) bool {
+		return slices.ContainsFunc(t.header, func(name string) bool { return equalName(cell, name) })
+	}
+	if len(cells) < 2 || !t.mayBeName(cells[0]) && !t.mayBeName(cells[1]) {
+		return false
+	}
+	names := 0
+	for _, cell := range cells {
+		if isName(cell) {
+			names++
+		}
+	}
+	return names*2 > len(cells)
+}
+
+// mayBeName rules out most cells at once, by their length and first letter.
+func (t *table) mayBeName(cell string) bool {
+	return cell != "" && t.nameShapes[len(cell)%64]&initial(cell) != 0
+}
+
+func initial(name string) uint64 { return 1 << ((name[0] | 0x20) % 64) }
+
+func equalName(cell, name string) bool {
+	cell = Trim(cell)
+	return len(cell) == len(name) && strings.EqualFold(cell, name)
 }
 
 // align makes t.row of a raw row.
