@@ -181,7 +181,7 @@ func (c *testCase) extend(options Options) (Options, error) {
 	options.Reference = &reference
 	if c.Functions != "" {
 		var diagnostics []Diagnostic
-		if options.Functions, diagnostics = CompileFunctions(c.Functions); joinErrors(diagnostics) != "" {
+		if options.Functions, diagnostics = options.Functions.Extend(c.Functions); joinErrors(diagnostics) != "" {
 			return options, errors.New("functions:" + joinErrors(diagnostics))
 		}
 	}

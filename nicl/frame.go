@@ -9,20 +9,6 @@ import (
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
-// Functions are the functions that a workbook defines.
-type Functions compile.Functions
-
-// CompileFunctions reads the text of functions.nicl. The result is never nil:
-// a frame compiled with it has an error only where it calls a broken function.
-func CompileFunctions(source string) (*Functions, []Diagnostic) {
-	functions, found := compile.ParseFunctions(source)
-	var diagnostics []Diagnostic
-	for _, d := range found {
-		diagnostics = append(diagnostics, newDiagnostic(source, d))
-	}
-	return (*Functions)(functions), diagnostics
-}
-
 // Frame is a compiled set of registers. It is immutable and safe for concurrent use.
 type Frame struct {
 	program *eval.Program

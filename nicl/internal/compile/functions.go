@@ -2,6 +2,7 @@ package compile
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -13,21 +14,23 @@ import (
 
 // Functions are a workbook's own functions. They are immutable once parsed.
 type Functions struct {
-	source string
 	byName map[string]*function
 }
 
 type function struct {
 	syntax.Definition
+	// file is the source that its spans refer to.
+	file string
 	// signature has the name and the parameters, so that calls are counted as those of built-in functions are.
 	signature eval.Func
 	calls     []*function
 }
 
-// ParseFunctions reads a file of functions, and checks each as far as it can be without a frame.
-func ParseFunctions(source string) (*Functions, []Diagnostic) {
+// ParseFunctions reads a file of functions, and checks each as far as it can be without
+// a frame. They add to those of base, which may be nil, or replace them.
+func ParseFunctions(source string, base *Functions) (*Functions, []Diagnostic) {
 	definitions, problems := syntax.ParseDefinitions(source)
-	functions := &Functions{source: source, byName: map[string]*function{}}
+	functions := &Functions{byName: map[string]*function{}}
 	// Names that a definition does not bind are left for the frames that use it.
 	f := newFrame([]eval.Declaration{{Name: "@"}}, functions, &eval.Scope{ScriptsOnly: true})
 	for _, p := range problems {
@@ -39,8 +42,13 @@ func ParseFunctions(source string) (*Functions, []Diagnostic) {
 			newScript(f, 0, false, source).errorf(d.Name.Span, "%s is defined twice", d.Name.Text)
 			continue
 		}
-		all = append(all, newFunction(d))
+		all = append(all, newFunction(d, source))
 		functions.byName[d.Name.Text] = all[len(all)-1]
+	}
+	for name, fn := range cmp.Or(base, &Functions{}).byName {
+		if functions.byName[name] == nil {
+			functions.byName[name] = fn
+		}
 	}
 	for _, fn := range all {
 		f.facts[0] = Facts{}
@@ -63,21 +71,14 @@ func (f *Functions) Source(name string) string {
 	if fn == nil {
 		return ""
 	}
-	return f.source[fn.Start:fn.End]
+	return fn.file[fn.Start:fn.End]
 }
 
 // Names lists the functions in order.
-func (f *Functions) Names() []string {
-	names := make([]string, 0, len(f.byName))
-	for name := range f.byName {
-		names = append(names, name)
-	}
-	slices.Sort(names)
-	return names
-}
+func (f *Functions) Names() []string { return slices.Sorted(maps.Keys(f.byName)) }
 
-func newFunction(d syntax.Definition) *function {
-	fn := &function{Definition: d, signature: eval.Func{Name: d.Name.Text}}
+func newFunction(d syntax.Definition, file string) *function {
+	fn := &function{Definition: d, file: file, signature: eval.Func{Name: d.Name.Text}}
 	for _, p := range d.Params {
 		fn.signature.Params = append(fn.signature.Params, eval.Param{Name: p.Text})
 	}
@@ -129,12 +130,14 @@ func (s *script) expand(fn *function, n *syntax.Call, ctx context) code {
 	args := s.operands(nodes, ctx)
 	switch {
 	case s.defining != nil:
-		if !slices.Contains(s.defining.calls, fn) {
+		if fn.file == s.source && !slices.Contains(s.defining.calls, fn) {
 			s.defining.calls = append(s.defining.calls, fn)
 		}
 		return unknown()
 	case fn.Broken:
 		return s.errorf(n.Name.Span, "%s has an error in functions.nicl", fn.Name.Text)
+	case slices.Contains(s.expanding, fn): // a later definition closed the circle
+		return s.errorf(n.Name.Span, "recursion is not allowed: %s calls itself", fn.Name.Text)
 	case len(s.expanding) == syntax.MaxNesting:
 		return s.errorf(n.Name.Span, "the calls exceed the limit of %d levels of nesting", syntax.MaxNesting)
 	}
@@ -150,7 +153,7 @@ func (s *script) expand(fn *function, n *syntax.Call, ctx context) code {
 func (s *script) body(fn *function, call syntax.Span, args []code, ctx context) code {
 	source, bound := s.source, s.bound
 	s.callSpan = s.place(call)
-	s.source, s.bound, s.expanding = s.functions.source, map[string]binding{}, append(s.expanding, fn)
+	s.source, s.bound, s.expanding = fn.file, map[string]binding{}, append(s.expanding, fn)
 	for i, p := range fn.Params {
 		s.bound[p.Text] = binding{local: s.newLocal(), shape: args[i].shape}
 	}
