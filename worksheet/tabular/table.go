@@ -119,9 +119,9 @@ func (t *table) repeatsHeader(cells []string) bool {
 // such a row would be read into the wrong columns.
 func (t *table) isOtherHeader(cells []string) bool {
 	isName := func(cell string) bool {
-		return slices.ContainsFunc(t.header, func(name string) bool { return equalName(cell, name) })
+		return t.mayBeName(cell) && slices.ContainsFunc(t.header, func(name string) bool { return equalName(cell, name) })
 	}
-	if len(cells) < 2 || !t.mayBeName(cells[0]) && !t.mayBeName(cells[1]) {
+	if len(cells) < 2 || !isName(cells[0]) && !isName(cells[1]) {
 		return false
 	}
 	names := 0
@@ -141,7 +141,9 @@ func (t *table) mayBeName(cell string) bool {
 func initial(name string) uint64 { return 1 << ((name[0] | 0x20) % 64) }
 
 func equalName(cell, name string) bool {
-	cell = Trim(cell)
+	if len(cell) != len(name) {
+		cell = Trim(cell)
+	}
 	return len(cell) == len(name) && strings.EqualFold(cell, name)
 }
 

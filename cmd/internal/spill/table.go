@@ -44,7 +44,7 @@ type Table struct {
 
 // NewTable returns a table with room for some keys. It grows as needed.
 func NewTable(keys int) (*Table, error) {
-	slots := max(windowSlots, 1<<bits.Len(uint(keys+keys/3)))
+	slots := ((keys+keys/3)/windowSlots + 2) * windowSlots
 	if slots <= memorySlots {
 		return &Table{slots: slots, window: make([]byte, slots*slotSize)}, nil
 	}
@@ -130,7 +130,7 @@ func (t *Table) grow() error {
 	if t.used <= t.slots/4*3 {
 		return nil
 	}
-	larger, err := NewTable(t.used)
+	larger, err := NewTable(2 * t.used)
 	if err != nil {
 		return err
 	}
