@@ -10,7 +10,9 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/status"
 )
 
-func init() { app.Add("status", "Show the workbook, the lag, and the counts of each table.", &statusCommand{}) }
+func init() {
+	app.Add("status", "Show the workbook, the lag, and the counts of each table.", &statusCommand{})
+}
 
 type statusCommand struct {
 	Format string `enum:"text,json,jsonl" default:"text" help:"Output: text, or json (or jsonl) for one object on one line."`

@@ -9,10 +9,11 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
+	"github.com/niclstream/niclstream/cmd/internal/service"
 	"github.com/niclstream/niclstream/pipeline"
 )
 
@@ -42,7 +43,7 @@ func (c *workerCommand) Validate() error {
 		return fmt.Errorf("--batch-size is %d; it must be from 1 to %d", c.BatchSize, maxBatchSize)
 	case c.AckWait < time.Second:
 		return fmt.Errorf("--ack-wait is %s; it must be at least 1s", c.AckWait)
-	case !c.Dev.Dev && c.Dev.Workbook != "":
+	case !c.Dev.Dev && c.Dev.Workbook != os.Getenv("NICL_WORKBOOK"): // The variable may be meant for nicl check.
 		return errors.New(`--workbook needs --dev; a deployment gets its workbook from "publisher workbook DIR"`)
 	case !c.Dev.Dev && c.Dev.DataDir != "":
 		return errors.New("--data-dir needs --dev")
@@ -59,11 +60,6 @@ func (c *workerCommand) Run(ctx context.Context, log *slog.Logger) error {
 }
 
 func (c *workerCommand) run(ctx context.Context, log *slog.Logger) error {
-	listener, err := listen(c.Listen)
-	if err != nil {
-		return err
-	}
-	defer listener.Close()
 	if c.Dev.Dev {
 		stop, err := c.startDev(ctx, log)
 		if err != nil {
@@ -86,13 +82,18 @@ func (c *workerCommand) run(ctx context.Context, log *slog.Logger) error {
 	}
 	defer db.Close()
 
-	registry := prometheus.NewRegistry()
-	worker := pipeline.NewWorker(pipeline.Config{
-		Stream: client, DB: db, Only: c.Only, BatchSize: c.BatchSize, Log: log, Metrics: registry,
+	var worker *pipeline.Worker
+	server := service.New(log, func(context.Context) error { return worker.Ready() })
+	worker = pipeline.NewWorker(pipeline.Config{
+		Stream: client, DB: db, Only: c.Only, BatchSize: c.BatchSize, Log: log, Metrics: server.Metrics,
 	})
-	defer serveMonitoring(listener, registry, worker.Ready, log)()
-	log.Info("started", "version", cli.Version(), "listen", listener.Addr().String())
-	if err := worker.Run(ctx); err != nil {
+	registerProcessMetrics(server.Metrics, worker.Ready)
+
+	log.Info("started", "version", cli.Version())
+	parts, ctx := errgroup.WithContext(ctx)
+	parts.Go(func() error { return serve(ctx, server, c.Listen) })
+	parts.Go(func() error { return worker.Run(ctx) })
+	if err := parts.Wait(); err != nil {
 		return err
 	}
 	log.Info("stopped")

@@ -3,6 +3,7 @@ package localnats
 import (
 	"fmt"
 	"log/slog"
+	"strings"
 )
 
 // logger passes the server's complaints to slog, and keeps the first fatal
@@ -27,8 +28,14 @@ func (l *logger) Fatalf(format string, args ...any) {
 	}
 }
 
+func (l *logger) Warnf(format string, args ...any) {
+	// The large payload is deliberate, and nothing that a user could act on.
+	if !strings.HasPrefix(format, "Maximum payloads over") {
+		l.log.Warn(fmt.Sprintf(format, args...))
+	}
+}
+
 func (l *logger) Errorf(format string, args ...any)  { l.log.Error(fmt.Sprintf(format, args...)) }
-func (l *logger) Warnf(format string, args ...any)   { l.log.Warn(fmt.Sprintf(format, args...)) }
 func (l *logger) Noticef(format string, args ...any) { l.log.Debug(fmt.Sprintf(format, args...)) }
 func (*logger) Debugf(string, ...any)                {}
 func (*logger) Tracef(string, ...any)                {}

@@ -16,18 +16,24 @@ func check(ctx context.Context, client *stream.Client, next *worksheet.Workbook,
 	if err != nil {
 		return err
 	}
-	reasons, err := droppedTables(published, next, remove)
+	obstacles, err := waive(next.Obstacles(published), published, remove)
 	if err != nil {
 		return err
 	}
-	past := history{client: client, workbooks: map[string]*worksheet.Workbook{current.Hash: published}}
-	for _, sheet := range next.Worksheets() {
-		reason, err := changedKey(ctx, &past, published, sheet)
-		if err != nil {
-			return err
+	older, err := returningTables(ctx, client, published, next)
+	if err != nil {
+		return err
+	}
+	var reasons []string
+	for _, obstacle := range append(obstacles, older...) {
+		if obstacle.Dropped {
+			reasons = append(reasons, fmt.Sprintf("%s; if that is meant, add --remove %s", obstacle.Message, obstacle.Worksheet))
+			continue
 		}
-		if reason != "" {
-			reasons = append(reasons, reason)
+		if holds, err := holdsData(ctx, client, obstacle.Worksheet); err != nil {
+			return err
+		} else if holds {
+			reasons = append(reasons, obstacle.Message+", but records were sent under the old key; keep it, or start a new table")
 		}
 	}
 	if len(reasons) > 0 {
@@ -36,48 +42,57 @@ func check(ctx context.Context, client *stream.Client, next *worksheet.Workbook,
 	return nil
 }
 
-func droppedTables(published, next *worksheet.Workbook, remove []string) (reasons []string, err error) {
-	allowed := map[*worksheet.Worksheet]bool{}
+// waive leaves out the drops that the user named.
+func waive(obstacles []worksheet.Obstacle, published *worksheet.Workbook, remove []string) ([]worksheet.Obstacle, error) {
+	left := slices.Clone(obstacles)
 	for _, name := range remove {
 		sheet, err := published.Find(name)
 		if err != nil {
 			return nil, fmt.Errorf("--remove: %w", err)
 		}
-		if counterpart(next, sheet) != nil {
+		dropsIt := func(o worksheet.Obstacle) bool { return o.Dropped && o.Worksheet == sheet }
+		if !slices.ContainsFunc(obstacles, dropsIt) {
 			return nil, fmt.Errorf("--remove %s: the new workbook still has that table", name)
 		}
-		allowed[sheet] = true
+		left = slices.DeleteFunc(left, dropsIt)
 	}
-	for _, sheet := range published.Worksheets() {
-		if !allowed[sheet] && counterpart(next, sheet) == nil {
-			reasons = append(reasons, fmt.Sprintf("it drops the table %s; if that is meant, add --remove %[1]s", fullName(sheet)))
-		}
-	}
-	return reasons, nil
+	return left, nil
 }
 
-// changedKey returns why a table's key can't be taken, or "".
-func changedKey(ctx context.Context, past *history, published *worksheet.Workbook, sheet *worksheet.Worksheet) (string, error) {
-	old := counterpart(published, sheet)
-	if old != nil && old.KeySignature() == sheet.KeySignature() {
-		return "", nil
-	}
-	if holds, err := holdsData(ctx, past.client, sheet); err != nil || !holds {
-		return "", err
-	}
-	if old == nil {
-		// The records of a removed table are still there when it comes back.
-		var err error
-		if old, err = past.lastOf(ctx, sheet); err != nil || old == nil || old.KeySignature() == sheet.KeySignature() {
-			return "", err
+// returningTables finds the changed keys of tables that were removed, with
+// their records still there, and now come back.
+func returningTables(ctx context.Context, client *stream.Client, published, next *worksheet.Workbook) ([]worksheet.Obstacle, error) {
+	returning := map[string]bool{}
+	for _, added := range published.Obstacles(next) {
+		if !added.Dropped {
+			continue
+		}
+		if holds, err := holdsData(ctx, client, added.Worksheet); err != nil {
+			return nil, err
+		} else if holds {
+			returning[added.Worksheet.String()] = true
 		}
 	}
-	change := fmt.Sprintf("from %s to %s", describeKey(old), describeKey(sheet))
-	if describeKey(old) == describeKey(sheet) {
-		change = describeKey(old) + ", by a type or a create script that it depends on"
+	revisions, err := client.Revisions(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return fmt.Sprintf("it changes the key of %s %s, but records were sent under the old key; keep it, or start a new table",
-		fullName(sheet), change), nil
+	var obstacles []worksheet.Obstacle
+	for i := len(revisions) - 1; i >= 0 && len(returning) > 0; i-- {
+		old, err := client.Workbook(ctx, revisions[i].Hash)
+		if err != nil {
+			return nil, err
+		}
+		for _, obstacle := range next.Obstacles(old) {
+			if returning[obstacle.Worksheet.String()] {
+				obstacles = append(obstacles, obstacle)
+			}
+		}
+		for _, sheet := range old.Worksheets() {
+			delete(returning, sheet.String())
+		}
+	}
+	return obstacles, nil
 }
 
 // holdsData looks at every subject that a worker routes to the table.
@@ -90,53 +105,4 @@ func holdsData(ctx context.Context, client *stream.Client, sheet *worksheet.Work
 		}
 	}
 	return false, nil
-}
-
-// history fetches old workbooks as they are needed.
-type history struct {
-	client    *stream.Client
-	workbooks map[string]*worksheet.Workbook
-}
-
-// lastOf returns the table as the last workbook that had it defined it, or nil.
-func (h *history) lastOf(ctx context.Context, sheet *worksheet.Worksheet) (*worksheet.Worksheet, error) {
-	revisions, err := h.client.Revisions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	for _, revision := range slices.Backward(revisions) {
-		if h.workbooks[revision.Hash] == nil {
-			if h.workbooks[revision.Hash], err = h.client.Workbook(ctx, revision.Hash); err != nil {
-				return nil, err
-			}
-		}
-		if old := counterpart(h.workbooks[revision.Hash], sheet); old != nil {
-			return old, nil
-		}
-	}
-	return nil, nil
-}
-
-// counterpart matches names exactly, as stored records do.
-func counterpart(workbook *worksheet.Workbook, sheet *worksheet.Worksheet) *worksheet.Worksheet {
-	found := workbook.Route(worksheet.Token(sheet.Product()), worksheet.Token(sheet.Table()))
-	if found == nil || fullName(found) != fullName(sheet) {
-		return nil
-	}
-	return found
-}
-
-func fullName(sheet *worksheet.Worksheet) string { return sheet.Product() + "/" + sheet.Table() }
-
-func describeKey(sheet *worksheet.Worksheet) string {
-	var names []string
-	for _, field := range sheet.Fields() {
-		if field.Roles.Has(worksheet.RoleKey) {
-			names = append(names, field.Name)
-		}
-	}
-	if len(names) == 0 {
-		return "none"
-	}
-	return "(" + strings.Join(names, ", ") + ")"
 }

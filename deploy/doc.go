@@ -1,0 +1,3 @@
+// Package deploy holds the compose stack, and the tests that run it under
+// "make test-containers".
+package deploy
