@@ -34,28 +34,33 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// BenchmarkCheck sets nicl check, on one core, beside encoding/csv only reading
-// the same file of 200,000 different rows.
-func BenchmarkCheck(b *testing.B) {
-	const rows, remarks = 200_000, 10
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	litterfall := shareddata.Path(b, "neon", "litterfall")
-	workbook := must(loadSound(filepath.Join(litterfall, "workbook")))
-	lines := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(litterfall, "records", "ltr_pertrap_in.csv"))))).ReadAll())
-	var content bytes.Buffer
-	writer := csv.NewWriter(&content)
+// writeTraps writes litterfall's traps again and again, with different remarks.
+func writeTraps(b *testing.B, rows int) (path string) {
+	const name, remarks = "ltr_pertrap_in.csv", 10
+	traps := must(os.ReadFile(shareddata.Path(b, "neon", "litterfall", "records", name)))
+	lines := must(csv.NewReader(bytes.NewReader(traps)).ReadAll())
+	file := must(os.Create(filepath.Join(b.TempDir(), name)))
+	defer file.Close()
+	writer := csv.NewWriter(file)
 	_ = writer.Write(lines[0])
 	for i := range rows {
 		line := lines[1+i%(len(lines)-1)]
 		line[remarks] = fmt.Sprint("row ", i)
 		_ = writer.Write(line)
 	}
-	writer.Flush()
-	path := filepath.Join(b.TempDir(), "ltr_pertrap_in.csv")
-	if err := os.WriteFile(path, content.Bytes(), 0o600); err != nil {
-		b.Fatal(err)
+	if writer.Flush(); writer.Error() != nil {
+		b.Fatal(writer.Error())
 	}
+	return file.Name()
+}
 
+// BenchmarkCheck sets nicl check, on one core, beside encoding/csv only reading
+// the same file of 500,000 different rows.
+func BenchmarkCheck(b *testing.B) {
+	const rows = 500_000
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	workbook := must(loadSound(shareddata.Path(b, "neon", "litterfall", "workbook")))
+	path := writeTraps(b, rows)
 	for _, format := range []string{"text", "jsonl"} {
 		b.Run(format, func(b *testing.B) {
 			var reading, checking time.Duration
