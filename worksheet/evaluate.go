@@ -147,30 +147,19 @@ func convertFailures(failures []nicl.Failure) (converted []Failure) {
 	return converted
 }
 
-// accept writes the values and the activity of a row with no failure.
+// accept sets the values and the activity of a row with no failure.
 func (e *evaluator) accept() {
-	const slabBytes, usualBytes = 32 << 10, 2 << 10
 	row, s := e.row, e.sheet
-	if cap(e.slab) < usualBytes {
-		e.slab = make([]byte, 0, slabBytes)
-	}
-	values := e.slab
-	for slot := range s.codecs {
-		if v := e.engine.Value(slot); !v.IsBlank() {
-			values = v.AppendJSON(append(values, s.codecs[slot].member...))
-		} else if e.engine.State(slot) != nicl.Created {
+	for slot := range s.fields {
+		if e.engine.State(slot) != nicl.Created {
 			name := s.fields[slot].Name
 			row.Outcome.Failures = []Failure{{Field: name, Rule: RuleInternal, Message: name + " has no value and no failure, which is a bug in the engine"}}
 			return
 		}
 	}
-	if len(values) == 0 {
-		values = append(values, ',')
+	if row.Outcome.Status = Accepted; !row.OmitValues {
+		row.Outcome.Values = e.values()
 	}
-	values = append(values, '}')
-	values[0] = '{' // over the first comma
-	row.Outcome.Status, row.Outcome.Values, e.slab = Accepted, slices.Clip(values), values[len(values):]
-
 	if s.start >= 0 {
 		row.Start = e.engine.Value(s.start).Time().UTC()
 	}
@@ -183,4 +172,25 @@ func (e *evaluator) accept() {
 	if e.view != nil {
 		e.view.Accept(row.Start, row.End, row.Location)
 	}
+}
+
+// values returns the JSON object of the fields that are not blank.
+func (e *evaluator) values() []byte {
+	const slabBytes, usualBytes = 32 << 10, 2 << 10
+	if cap(e.slab) < usualBytes {
+		e.slab = make([]byte, 0, slabBytes)
+	}
+	values := e.slab
+	for slot := range e.sheet.codecs {
+		if v := e.engine.Value(slot); !v.IsBlank() {
+			values = v.AppendJSON(append(values, e.sheet.codecs[slot].member...))
+		}
+	}
+	if len(values) == 0 {
+		values = append(values, ',')
+	}
+	values = append(values, '}')
+	values[0] = '{' // over the first comma
+	e.slab = values[len(values):]
+	return slices.Clip(values)
 }

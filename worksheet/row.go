@@ -25,6 +25,8 @@ type Row struct {
 	// claims, sorted and unique.
 	Reads []sample.Key
 
+	// OmitValues, if set before Settle, spares the time and memory of Outcome.Values.
+	OmitValues bool
 	// Explain, if set before Settle, has it fill in Explanation.
 	Explain     bool
 	Explanation []Explanation

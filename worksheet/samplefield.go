@@ -181,7 +181,9 @@ func (l *loader) checkClasses(drafts []*draft) {
 				}
 			}
 			for _, class := range d.info[slot].Classes {
-				check(class.Name, def.inScript(class.Position))
+				p := def.inScript(class.Position)
+				p.offset += max(strings.Index(p.text[p.offset:], "'"+class.Name+"'"), 0) // from the call to its argument
+				check(class.Name, p)
 			}
 		}
 	}

@@ -56,8 +56,10 @@ func (s *Worksheet) FulcrumForm() string { return s.form }
 // the workbook's, and must not be changed.
 func (s *Worksheet) Fields() []Field { return slices.Clone(s.fields) }
 
-// UsesSamples reports whether the rows need, make or refer to samples. If not,
-// each row can be settled alone.
-func (s *Worksheet) UsesSamples() bool { return s.samples != nil }
+// MakesSamples reports whether the rows can make samples. If not, they have no
+// bearing on any other row.
+func (s *Worksheet) MakesSamples() bool {
+	return s.samples != nil && slices.ContainsFunc(s.samples.fields, func(f sampleField) bool { return !f.needs() })
+}
 
 func (s *Worksheet) subject() subject { return subject{Token(s.product), Token(s.table)} }

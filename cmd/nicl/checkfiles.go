@@ -10,11 +10,11 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// checkBatch is how many rows that stand alone are settled at a time.
+// checkBatch is how many rows of a stream are settled at a time.
 const checkBatch = 512
 
 // checkFiles prints the outcomes of the files in order. It first holds and settles
-// the rows that others can change, by making a sample or by taking their place.
+// the rows that bear on others, by making a sample or by taking their place.
 // The rest stream through.
 func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.Files, now time.Time, out *checkOutput) error {
 	held := heldRecords{hash: workbook.Hash(), now: now, latest: map[recordName]*heldRecord{}}
@@ -28,7 +28,8 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 			}
 		}
 	}
-	if err := held.settle(ctx, slices.Concat(byFile...), out); err != nil {
+	claims, err := held.settle(ctx, slices.Concat(byFile...), out)
+	if err != nil {
 		return err
 	}
 	seen, err := spill.NewTable(repeatedInputs(files))
@@ -45,9 +46,9 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 				}
 			}
 		case sharesUpload(file, files):
-			err = streamFile(ctx, file, now, seen, out)
+			err = streamFile(ctx, file, now, claims, seen, out)
 		default:
-			err = streamFile(ctx, file, now, nil, out)
+			err = streamFile(ctx, file, now, claims, nil, out)
 		}
 		if err != nil {
 			return err
@@ -61,7 +62,7 @@ func mustHold(file *intake.File, files intake.Files) bool {
 		return true
 	}
 	table := file.Worksheets[0]
-	return table.UsesSamples() || table.KeySignature() != "" && slices.ContainsFunc(files, func(other *intake.File) bool {
+	return table.MakesSamples() || table.KeySignature() != "" && slices.ContainsFunc(files, func(other *intake.File) bool {
 		return other != file && slices.Contains(other.Worksheets, table)
 	})
 }
@@ -82,14 +83,14 @@ func repeatedInputs(files intake.Files) (n int) {
 	return n
 }
 
-// streamFile checks rows that stand alone. If seen is not nil, it leaves out those
-// that are in it.
-func streamFile(ctx context.Context, file *intake.File, now time.Time, seen *spill.Table, out *checkOutput) error {
+// streamFile checks rows that bear on no others. If seen is not nil, it leaves out
+// those that are in it.
+func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *heldClaims, seen *spill.Table, out *checkOutput) error {
 	rows := make([]*worksheet.Row, 0, checkBatch)
 	size := 0
 	finish := func() error {
 		out.mark(rows)
-		if err := worksheet.Settle(ctx, rows, nil); err != nil {
+		if err := worksheet.Settle(ctx, rows, claims); err != nil {
 			return err
 		}
 		batch := rows

@@ -6,6 +6,7 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
 // heldRecords keeps the winning version of each record, by the worker's rules.
@@ -67,7 +68,8 @@ func supersedes(row *intake.Row, earlier *heldRecord) bool {
 	return row.Deleted && !earlier.deleted
 }
 
-func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *checkOutput) error {
+// settle settles the records, and returns their claims for the rows that stream.
+func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *checkOutput) (*heldClaims, error) {
 	h.latest = nil
 	var rows []*worksheet.Row
 	for _, record := range records {
@@ -76,5 +78,33 @@ func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *ch
 		}
 	}
 	out.mark(rows)
-	return worksheet.Settle(ctx, rows, nil)
+	return &heldClaims{rows: rows}, worksheet.Settle(ctx, rows, nil)
+}
+
+// heldClaims is a store of what some settled rows make.
+type heldClaims struct {
+	rows  []*worksheet.Row
+	byKey map[sample.Key][]*sample.Claim // built on first use
+}
+
+func (h *heldClaims) Claims(_ context.Context, keys []sample.Key) ([]sample.Claim, error) {
+	if h.byKey == nil {
+		h.byKey = map[sample.Key][]*sample.Claim{}
+		for _, row := range h.rows {
+			for i := range row.Claims {
+				claim := &row.Claims[i]
+				tag, barcode := claim.Keys()
+				if h.byKey[tag] = append(h.byKey[tag], claim); barcode != 0 && barcode != tag {
+					h.byKey[barcode] = append(h.byKey[barcode], claim)
+				}
+			}
+		}
+	}
+	var claims []sample.Claim
+	for _, key := range keys {
+		for _, claim := range h.byKey[key] {
+			claims = append(claims, *claim)
+		}
+	}
+	return claims, nil
 }

@@ -23,10 +23,11 @@ func (o *checkOutput) wants(row *worksheet.Row) bool {
 	return len(o.lines) == 0 || slices.Contains(o.lines, row.Outcome.Line)
 }
 
-// mark asks for the explanations that will be printed.
+// mark asks for what will be printed, and no more.
 func (o *checkOutput) mark(rows []*worksheet.Row) {
 	for _, row := range rows {
-		row.Explain = o.explain && o.wants(row)
+		wanted := o.wants(row)
+		row.Explain, row.OmitValues = wanted && o.explain, !wanted || !o.jsonl
 	}
 }
 

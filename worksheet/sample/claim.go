@@ -53,7 +53,7 @@ func (c *Claim) Keys() (tag, barcode Key) {
 // A Store holds the claims of the rows that are not being settled.
 type Store interface {
 	// Claims returns, in any order, the claims that have one of the keys as their
-	// tag key or barcode key.
+	// tag key or barcode key. One that has two of them may come twice.
 	Claims(ctx context.Context, keys []Key) ([]Claim, error)
 }
 

@@ -52,6 +52,9 @@ func (x *index) rival(m *Made, job *Job, generation int) *Claim {
 			if m.against(c) != None {
 				return c
 			}
+			if !m.Exclusive && c.Class == m.Class && same(m.Tag, c.Tag) && same(m.Barcode, c.Barcode) {
+				break // Every later maker had to agree with this one.
+			}
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -213,10 +214,10 @@ func TestASubsetSettlesAgainstTheRest(t *testing.T) {
 // small batches, and a row is settled again only when a key that it read changes.
 func TestReadsAreComplete(t *testing.T) {
 	forSeeds(t, 150, func(random *rand.Rand, rows []row) (want, got []result) {
-		current := slices.Clone(rows)
+		current, drafted := slices.Clone(rows), make([]bool, len(rows))
 		for i, draft := range randomRows(random) {
 			if i < len(rows) && random.IntN(3) == 0 {
-				current[i] = draft
+				current[i], drafted[i] = draft, true
 			}
 		}
 		got, reads := make([]result, len(rows)), make([][]sample.Key, len(rows))
@@ -233,9 +234,9 @@ func TestReadsAreComplete(t *testing.T) {
 				got[i], reads[i] = results[j], keys[j]
 			}
 			for i := range rows {
-				edited := fmt.Sprint(current[i]) != fmt.Sprint(rows[i]) && (len(stale) == 0 || random.IntN(20) == 0)
+				edited := drafted[i] && (len(stale) == 0 || random.IntN(20) == 0)
 				if edited {
-					current[i] = rows[i]
+					current[i], drafted[i] = rows[i], false
 				}
 				woken := !slices.Contains(batch, i) && slices.ContainsFunc(reads[i], func(k sample.Key) bool { return slices.Contains(changed, k) })
 				if (edited || woken) && !slices.Contains(stale, i) {
@@ -248,7 +249,7 @@ func TestReadsAreComplete(t *testing.T) {
 }
 
 func changedKeys(before, after []sample.Claim) (keys []sample.Key) {
-	if fmt.Sprint(before) == fmt.Sprint(after) {
+	if reflect.DeepEqual(before, after) {
 		return nil
 	}
 	for _, c := range slices.Concat(before, after) {
