@@ -107,7 +107,7 @@ func (w *Worker) feedReplays(ctx context.Context) {
 			if err = w.advanceReplay(ctx, running); err == nil {
 				continue
 			}
-			if ctx.Err() == nil {
+			if ctx.Err() == nil && !errors.Is(err, stream.ErrLaneGone) {
 				w.log.Warn("the replay is held up", "error", err)
 			}
 		}

@@ -18,7 +18,11 @@ type Sent struct {
 // given, and with every record that they woke, and have published the outcomes.
 func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...Sent) error {
 	for _, s := range sent {
-		if err := poll(ctx, func() (bool, error) { return client.Processed(ctx, s.Product, s.Table, s.Sequence) }); err != nil {
+		err := poll(ctx, func() (bool, error) {
+			done, err := client.Done(ctx, s.Product, s.Table)
+			return done >= s.Sequence, err
+		})
+		if err != nil {
 			return err
 		}
 	}

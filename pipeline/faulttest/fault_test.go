@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -76,7 +77,8 @@ func TestNothingIsLostOrDoubled(t *testing.T) {
 		sent = next
 	}
 	for range rounds {
-		for _, fault := range faults {
+		for i, fault := range faults {
+			t.Logf("%s fault %d, after %d messages", time.Now().Format(time.TimeOnly), i, sent)
 			flow()
 			fault()
 		}

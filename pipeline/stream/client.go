@@ -101,9 +101,6 @@ func (c *Client) Connected() error {
 
 // Ping returns nil when the input stream answers.
 func (c *Client) Ping(ctx context.Context) error {
-	if err := c.Connected(); err != nil {
-		return err
-	}
 	_, err := c.open(ctx, Inputs)
 	return err
 }
@@ -158,14 +155,20 @@ func (c *Client) replicas() int {
 
 // open returns a stream with fresh information, creating it if need be.
 func (c *Client) open(ctx context.Context, name string) (jetstream.Stream, error) {
-	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
-	defer cancel()
-	stream, err := c.js.Stream(ctx, name)
+	find := func() (jetstream.Stream, error) {
+		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+		defer cancel()
+		return c.js.Stream(ctx, name)
+	}
+	if err := c.Connected(); err != nil {
+		return nil, err
+	}
+	stream, err := find()
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		if err := c.Ensure(ctx); err != nil {
 			return nil, err
 		}
-		stream, err = c.js.Stream(ctx, name)
+		stream, err = find()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("open stream %s: %w", name, err)

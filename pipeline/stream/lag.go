@@ -45,11 +45,10 @@ func (c *Client) Lag(ctx context.Context) ([]Lag, error) {
 	return lags, nil
 }
 
-// Processed reports whether workers have finished with a table's inputs up to
-// a sequence, which is that of one of them.
-func (c *Client) Processed(ctx context.Context, product, table string, sequence uint64) (bool, error) {
+// Done returns a sequence up to which workers have finished with a table's inputs.
+func (c *Client) Done(ctx context.Context, product, table string) (uint64, error) {
 	_, lanes, err := c.liveLanes(ctx)
-	return lanes.done(InputSubject(product, table)) >= sequence, err
+	return lanes.done(InputSubject(product, table)), err
 }
 
 // Holds reports whether the stream has any input of a table.

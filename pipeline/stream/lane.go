@@ -28,6 +28,9 @@ const (
 	aheadIdleLife = 20 * time.Second
 )
 
+// ErrLaneGone says that a lane was removed during a pull.
+var ErrLaneGone = jetstream.ErrConsumerDeleted
+
 // A Delivery is a message that a worker holds until it acknowledges it.
 type Delivery struct {
 	Message

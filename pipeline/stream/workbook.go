@@ -42,7 +42,7 @@ func (c *Client) Newest(ctx context.Context) (Revision, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	stream := c.revisions.Load()
-	if stream == nil {
+	if stream == nil || c.Connected() != nil {
 		opened, err := c.open(ctx, revisionStream)
 		if err != nil {
 			return Revision{}, err
