@@ -85,7 +85,7 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) {
 // run runs the scripts, and returns all that is wrong. complete tells whether the
 // row has the samples that it needs.
 func (e *evaluator) run(complete bool) []nicl.Failure {
-	e.sampling.reset(complete)
+	e.resetSampling(complete)
 	if e.row.Explain {
 		e.startExplanation()
 	}
@@ -139,7 +139,7 @@ func (e *evaluator) insert(failures []nicl.Failure, failure nicl.Failure) []nicl
 
 func convertFailures(failures []nicl.Failure) (converted []Failure) {
 	for _, f := range failures {
-		if fault, ok := errors.AsType[*sampleFault](f.Err); ok {
+		if fault, ok := errors.AsType[*sampleError](f.Err); ok {
 			f.Value = fault.value
 		}
 		converted = append(converted, Failure{Field: f.Field, Rule: f.Rule, Value: f.Value, Message: f.Message})
@@ -161,10 +161,10 @@ func (e *evaluator) accept() {
 		row.Outcome.Values = e.values()
 	}
 	if s.start >= 0 {
-		row.Start = e.engine.Value(s.start).Time().UTC()
+		row.Start = e.engine.Value(s.start).Time().UTC().Truncate(time.Microsecond)
 	}
 	if s.end >= 0 {
-		row.End = e.engine.Value(s.end).Time().UTC()
+		row.End = e.engine.Value(s.end).Time().UTC().Truncate(time.Microsecond)
 	}
 	if s.location >= 0 {
 		row.Location = e.engine.Value(s.location).String()

@@ -16,7 +16,8 @@ type Row struct {
 
 	Outcome Outcome
 	// Start, End and Location place an accepted row's activity. Each is zero if
-	// no field has that role, or the field is blank.
+	// no field has that role, or the field is blank. The times are whole
+	// microseconds, so that a database gives them back unchanged.
 	Start, End time.Time
 	Location   string
 	// Claims are the samples that an accepted row makes.

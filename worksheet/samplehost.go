@@ -23,7 +23,7 @@ type sampling struct {
 	warnings           []Failure // about what could not be derived
 }
 
-func (s *sampling) reset(complete bool) {
+func (s *sampling) resetSampling(complete bool) {
 	s.complete, s.derivedFromNothing, s.warnings = complete, false, nil
 	clear(s.asked)
 }

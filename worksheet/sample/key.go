@@ -16,7 +16,7 @@ type Key int64
 func KeyOf(text string) Key {
 	const offset, prime = 14695981039346656037, 1099511628211
 	hash := uint64(offset)
-	for i := 0; i < len(text); i++ {
+	for i := range len(text) {
 		b := text[i]
 		if b >= utf8.RuneSelf {
 			for _, b := range []byte(strings.Map(foldRune, text[i:])) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -80,7 +81,7 @@ func TestARowMakesASampleOnce(t *testing.T) {
 	for i := range 200 {
 		makes = append(makes, sample.Made{Class: "a", Tag: fmt.Sprint("s", i%100), Barcode: fmt.Sprint("b", i%100), Exclusive: true})
 	}
-	reused := append(makes[:100:100], sample.Made{Class: "a", Tag: "new", Barcode: "B99"})
+	reused := append(slices.Clone(makes[:100]), sample.Made{Class: "a", Tag: "new", Barcode: "B99"})
 	results, _ := settle(t, []row{{ID: "reused", Makes: reused}, {ID: "twice", Position: 1, Makes: makes}}, nil)
 	if want := fmt.Sprintf("rival reused:%d ", sample.Mismatch); results[0].Log != want {
 		t.Errorf("one barcode on two tags gave %q; want %q", results[0].Log, want)

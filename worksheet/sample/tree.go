@@ -38,7 +38,7 @@ func (v *View) walk() {
 	}
 	v.direct = len(v.ancestors)
 	var last []Ref
-	for i := 0; i < len(v.ancestors); i++ {
+	for i := 0; i < len(v.ancestors); i++ { //nolint:intrange // It grows meanwhile.
 		parents := v.ancestors[i].Parents
 		if slices.Equal(parents, last) {
 			continue

@@ -12,16 +12,16 @@ import (
 // errNotArrived is behind the failures that leave a row waiting.
 var errNotArrived = errors.New("the sample has not arrived")
 
-// A sampleFault words the failure of a sample rule.
-type sampleFault struct {
+// A sampleError words the failure of a sample rule.
+type sampleError struct {
 	value   string // only the tags at fault, not the whole list
 	message string
 	cause   error
 }
 
-func (f *sampleFault) Error() string { return f.message }
+func (f *sampleError) Error() string { return f.message }
 
-func (f *sampleFault) Unwrap() error { return f.cause }
+func (f *sampleError) Unwrap() error { return f.cause }
 
 // describe returns a sample as the row gave it.
 func describe(tag, barcode string) string {
@@ -63,7 +63,7 @@ func (e *evaluator) notArrived(slot int, missing []sample.Need) error {
 	}
 	message := fmt.Sprintf("%s names %s, which %s; check the spelling, or send or correct the record that makes it",
 		e.sheet.fields[slot].Name, list, maker)
-	return &sampleFault{strings.Join(values, "|"), message, errNotArrived}
+	return &sampleError{strings.Join(values, "|"), message, errNotArrived}
 }
 
 // fault returns the failure for any problem but a missing sample.
@@ -87,5 +87,5 @@ func (e *evaluator) fault(slot int, given sample.Need, problem sample.Problem) e
 		why = fmt.Sprintf("which is already at the limit of %d generations of a sample tree", sample.MaxGeneration)
 	}
 	message := fmt.Sprintf("%s names %s, %s", e.sheet.fields[slot].Name, describe(given.Tag, given.Barcode), why)
-	return &sampleFault{value: clip(cmp.Or(given.Tag, given.Barcode), 2*quoteBytes), message: message}
+	return &sampleError{value: clip(cmp.Or(given.Tag, given.Barcode), 2*quoteBytes), message: message}
 }
