@@ -54,8 +54,6 @@ const (
 	TypeURI             = Type(value.TypeURI)
 )
 
-var typeNames = []string{"untyped", "string", "real", "integer", "signed integer", "unsigned integer", "dateTime", "uri"}
-
 // ParseType finds a type by its name in a worksheet, ignoring case.
 func ParseType(name string) (Type, error) {
 	name = strings.Join(strings.Fields(name), " ")
@@ -64,7 +62,7 @@ func ParseType(name string) (Type, error) {
 			return t, nil
 		}
 	}
-	known := typeNames[TypeString:]
+	known := value.TypeNames[TypeString:]
 	hint := spell.Hint(name, slices.Values(known))
 	if hint == "" {
 		hint = "; it must be one of " + strings.Join(known, ", ")
@@ -77,7 +75,7 @@ func (t Type) String() string {
 	if t > TypeURI {
 		return fmt.Sprintf("Type(%d)", t)
 	}
-	return typeNames[t]
+	return value.TypeNames[t]
 }
 
 // IsNumber reports whether t is real or one of the integers.

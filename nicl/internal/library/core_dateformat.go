@@ -59,11 +59,11 @@ func corePrepareDateFormat(s *eval.Site) (eval.Run, error) {
 		if err != nil {
 			return value.Void, err
 		}
-		return value.Text(f.format(c.Args[0].Time())), c.Spend(len(c.Text(1)))
+		return value.Text(f.format(c.Args[0].Time(), nil)), c.Spend(len(c.Text(1)))
 	}, err
 }
 
-func (f coreDateFormat) format(t time.Time) string {
+func (f coreDateFormat) format(t time.Time, names *datepattern.Names) string {
 	// Local digits without their zone would be read back as UTC, and so as another instant.
 	if !f.pattern.HasZone() {
 		t = t.UTC()
@@ -74,5 +74,5 @@ func (f coreDateFormat) format(t time.Time) string {
 			t = next
 		}
 	}
-	return f.pattern.Format(t, nil)
+	return f.pattern.Format(t, names)
 }

@@ -15,6 +15,9 @@ const (
 	TypeURI
 )
 
+// TypeNames holds the name of each type in a worksheet.
+var TypeNames = []string{"untyped", "string", "real", "integer", "signed integer", "unsigned integer", "dateTime", "uri"}
+
 // Kind is the kind of a single value of type t.
 func (t Type) Kind() Kind {
 	switch t {

@@ -1,0 +1,172 @@
+package library
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+func init() {
+	define("Look-ups",
+		eval.Func{
+			Name: "LOOKUP", Params: params(anyValue("key"), aList("keys"), aList("values")), Returns: eval.Single,
+			Summary:  "The element of `values` at the position where `keys` first has the key, or VOID. The lists must be equally long.",
+			Examples: examples("['M'][LOOKUP(('S', 'M', 'L'), (10, 25, 60))]", "25"),
+			Run: func(c eval.Call) (value.Value, error) {
+				found, err := lookUp(c, 1)
+				if err != nil || len(found) == 0 {
+					return value.Void, err
+				}
+				return found[0], nil
+			},
+		},
+		eval.Func{
+			Name: "LOOKUP_ALL", Params: params(anyValue("key"), aList("keys"), aList("values")), Returns: eval.List,
+			Summary:  "As `LOOKUP`, the list of the values for every position that has the key.",
+			Examples: examples("LOOKUP_ALL('a', ('a', 'b', 'a'), (1, 2, 3))", "[1,3]"),
+			Run: func(c eval.Call) (value.Value, error) {
+				found, err := lookUp(c, math.MaxInt)
+				return value.List(found), err
+			},
+		},
+		eval.Func{
+			Name: "DICT_ROWS", Params: params(anyValue("key"), aText("table"), aList("column")), Returns: eval.List, Uses: eval.UsesTables,
+			Summary: "Every row of `reference/table.csv` that has the key in the column, each as a map from column to cell. " +
+				"A list of columns takes a list of keys.",
+			Examples: []eval.Example{{Script: "DICT_ROWS('ACRU', 'PLANT', 'taxonID')", Want: `[{"map":{"taxonID":"ACRU","scientificName":"Acer rubrum"}}]`, Workbook: true}},
+			Prepare:  prepareRows,
+		},
+		eval.Func{
+			Name: "CODES", Params: params(aText("list")), Returns: eval.List, Uses: eval.UsesTables,
+			Summary:  "The codes of a list of `reference/lovs.csv`, in order.",
+			Examples: []eval.Example{{Script: "CODES('condition')", Want: `["OK","DMG"]`, Workbook: true}},
+			Prepare:  onCodeList(0, func(c eval.Call, list *eval.CodeList) (value.Value, error) { return textList(c, list.Codes) }),
+		},
+		eval.Func{
+			Name: "CODE_LABEL", Params: params(aText("code"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
+			Summary:  "The `label` of a code in a list of `reference/lovs.csv`, or the code itself if it has none. VOID for a code that is not in the list.",
+			Examples: []eval.Example{{Script: "CODE_LABEL('DMG', 'condition')", Want: `"Damaged"`, Workbook: true}},
+			Prepare: onCodeList(1, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
+				if i := list.Index(c.Text(0)); i >= 0 {
+					return value.Text(cmp.Or(list.Labels[i], list.Codes[i])), nil
+				}
+				return value.Void, nil
+			}),
+		},
+		eval.Func{
+			Name: "CODE_NAME", Params: params(aText("label"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
+			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. VOID if there is none; it fails if there are several.",
+			Examples: []eval.Example{{Script: "CODE_NAME('damaged', 'condition')", Want: `"DMG"`, Workbook: true}},
+			Prepare:  onCodeList(1, codeName),
+		},
+	)
+}
+
+func lookUp(c eval.Call, most int) (found []value.Value, err error) {
+	if err := wantParallel(c, 1, 2); err != nil {
+		return nil, err
+	}
+	err = row{items: c.Args[1].Items()}.search(c, c.Args[0], func(position value.Value) bool {
+		n, _ := position.Int64()
+		found = append(found, c.Args[2].Items()[n-1])
+		return len(found) < most
+	})
+	return found, err
+}
+
+// onReference is parsing for an argument that names reference data. Where the
+// scripts are compiled without any, a missing name fails only if it is run.
+func onReference[T any](s *eval.Site, i int, find func(string) (T, error), run func(eval.Call, T) (value.Value, error)) (eval.Run, error) {
+	prepared, err := parsing(i, find, run)(s)
+	if err != nil && s.Scope().ScriptsOnly {
+		return func(eval.Call) (value.Value, error) { return value.Void, err }, nil
+	}
+	return prepared, err
+}
+
+func onCodeList(i int, run func(eval.Call, *eval.CodeList) (value.Value, error)) preparer {
+	return func(s *eval.Site) (eval.Run, error) { return onReference(s, i, s.Scope().List, run) }
+}
+
+func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
+	typed := strings.TrimSpace(c.Text(0))
+	if typed == "" || list.Index(typed) >= 0 {
+		return textOrVoid(typed), nil
+	}
+	if err := c.Spend(len(list.Codes)); err != nil {
+		return value.Void, err
+	}
+	found := ""
+	for i, code := range list.Codes {
+		if strings.EqualFold(code, typed) || strings.EqualFold(list.Labels[i], typed) {
+			if found != "" && found != code {
+				return value.Void, fmt.Errorf("%s could be %s or %s", c.Args[0].Describe(), value.Text(found).Describe(), value.Text(code).Describe())
+			}
+			found = code
+		}
+	}
+	return textOrVoid(found), nil
+}
+
+func prepareRows(s *eval.Site) (eval.Run, error) {
+	name, constantTable := s.Constant(1)
+	columns, constantColumns := s.Constant(2)
+	if table := s.Scope().Tables[name.String()]; table != nil && constantTable && constantColumns {
+		if _, err := columnIndexes(table, columns); err != nil {
+			return nil, &eval.ArgError{Index: 2, Err: err}
+		}
+	}
+	return onReference(s, 1, s.Scope().Table, tableRows)
+}
+
+func columnIndexes(table *eval.Table, names value.Value) ([]int, error) {
+	indexes := make([]int, len(names.Items()))
+	for i, name := range names.Items() {
+		var err error
+		if indexes[i], err = table.Column(name.String()); err != nil {
+			return nil, err
+		}
+	}
+	return indexes, nil
+}
+
+func tableRows(c eval.Call, table *eval.Table) (value.Value, error) {
+	if c.Args[0].IsBlank() {
+		return value.Void, nil
+	}
+	columns, err := columnIndexes(table, c.Args[2])
+	if err != nil {
+		return value.Void, err
+	}
+	var keys []string
+	for _, key := range elementsOf(c.Args[0]) {
+		keys = append(keys, key.String())
+	}
+	if len(keys) != len(columns) {
+		return value.Void, fmt.Errorf("there must be a key for each column, but there are %d for %d", len(keys), len(columns))
+	}
+	rows := newListBuilder(c)
+	for _, r := range table.Find(columns[0], keys[0]) {
+		if err := c.Spend(len(columns)); err != nil {
+			return value.Void, err
+		}
+		matches := slices.EqualFunc(columns, keys, func(column int, key string) bool { return table.Cell(r, column) == key })
+		if matches && !rows.add(rowAsMap(table, r)) {
+			break
+		}
+	}
+	return rows.done()
+}
+
+func rowAsMap(table *eval.Table, r int) value.Value {
+	var cells value.MapBuilder
+	for column, name := range table.Columns {
+		cells.Put(name, textOrVoid(table.Cell(r, column)))
+	}
+	return cells.Map()
+}
