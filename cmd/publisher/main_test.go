@@ -15,3 +15,5 @@ func TestMain(m *testing.M) {
 func TestUsage(t *testing.T) {
 	testscript.Run(t, clitest.Params(t, "testdata/usage.txtar"))
 }
+
+func TestEveryCommandHasHelp(t *testing.T) { clitest.CheckHelp(t, "publisher") }
