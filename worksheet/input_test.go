@@ -111,7 +111,7 @@ func TestFulcrumChildrenSeeTheirSiblings(t *testing.T) {
 	s := load(t, files{"w.csv": sheet(
 		"t ; plot ; string ; form=F ; path=aaaa",
 		"t ; mass ; real ; create=[* 2] ; path=bbbb/cccc",
-		"t ; total ; real ; create=[SUM(SIBLINGS('mass'))]",
+		"t ; total ; real ; create=[SUM(SIBLINGS(mass))]",
 		"t ; n ; integer ; create=[ROW_NUMBER]",
 	)}).Worksheets()[0]
 	rows := s.Rows(worksheet.Input{Format: worksheet.Fulcrum, ID: "r", Data: []byte(`{"id":"r","form_values":{"aaaa":"P","bbbb":[
