@@ -236,6 +236,16 @@ func TestIDs(t *testing.T) {
 	}
 }
 
+func TestLongFilesGetTheSameIDs(t *testing.T) {
+	const content = "trap,mass\nT1,1\nT2,\nT1,1\nT3,\nT1,1\n"
+	want := ids(t, content, Flags{})
+	defer func(rows int) { siftAbove = rows }(siftAbove)
+	siftAbove = 0
+	if got := ids(t, content, Flags{}); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestRowsWithABlankKeyStayApart(t *testing.T) {
 	_, all := inputs(t, "visit.csv", "plot,day\nA,\nA,\n", Flags{})
 	if all[0].ID == "" || all[0].ID == all[1].ID {

@@ -18,9 +18,10 @@ type tableFile struct {
 	*File
 	reader *tabular.Reader
 	table  *worksheet.Worksheet
-	header []string // every name different
-	keys   []string // the names of the key fields
-	slab   []string // room for the cells of the inputs to come
+	header []string     // every name different
+	keys   []string     // the names of the key fields
+	sieve  *spill.Sieve // nil unless the file is long
+	slab   []string     // room for the cells of the inputs to come
 }
 
 func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, flags Flags) error {
@@ -39,7 +40,10 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 	if f.Inputs == 0 {
 		f.warn(0, "there are no rows under the header")
 	}
-	return t.checkKeys(ctx)
+	if len(t.keys) > 0 {
+		return t.checkKeys(ctx)
+	}
+	return t.sift(ctx)
 }
 
 // openReader finds the table, if need be, and then its header.
@@ -117,9 +121,6 @@ func (t *tableFile) survey(ctx context.Context, flags Flags) error {
 // checkKeys refuses a key twice. It needs the date order and the decimal mark,
 // and so a reading of its own.
 func (t *tableFile) checkKeys(ctx context.Context) error {
-	if len(t.keys) == 0 {
-		return nil
-	}
 	lines, err := spill.NewTable(t.Inputs)
 	if err != nil {
 		return err
@@ -140,9 +141,27 @@ func (t *tableFile) checkKeys(ctx context.Context) error {
 	})
 }
 
+// siftAbove is the length beyond which counting every row's repeats would need
+// the disk, and so cost more than another reading.
+var siftAbove = 1_500_000
+
+// sift finds the rows of a long file that may be repeated.
+func (t *tableFile) sift(ctx context.Context) error {
+	if t.Inputs <= siftAbove {
+		return nil
+	}
+	t.sieve = spill.NewSieve()
+	ids := newIdentifier(t.table, t.Lab, t.Upload, t.header)
+	t.source.progress.start("Comparing the rows of", t.Name)
+	return t.scan(ctx, func(row *tabular.Row) error {
+		t.sieve.Add(ids.content(row))
+		return nil
+	})
+}
+
 func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 	room := t.Inputs
-	if len(t.keys) > 0 {
+	if len(t.keys) > 0 || t.sieve != nil {
 		room = 0
 	}
 	repeats, err := spill.NewTable(room)
@@ -157,13 +176,16 @@ func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 		if len(t.keys) > 0 {
 			out.Input.ID, keyed = t.table.Key(out.Input)
 		}
-		if !keyed {
-			above, err := repeats.Update(out.Content, func(n uint64) uint64 { return n + 1 })
-			if err != nil {
+		if keyed {
+			return visit(out)
+		}
+		var above uint64
+		if t.sieve == nil || t.sieve.MayRepeat(out.Content) {
+			if above, err = repeats.Update(out.Content, func(n uint64) uint64 { return n + 1 }); err != nil {
 				return err
 			}
-			out.Input.ID = ids.format(out.Content, above)
 		}
+		out.Input.ID = ids.format(out.Content, above)
 		return visit(out)
 	})
 }
