@@ -36,3 +36,7 @@ func TestSendAndDelete(t *testing.T) {
 func TestSendLitterfall(t *testing.T) {
 	runSendTranscript(t, "testdata/send_litterfall.txtar", map[string]string{"DATA": shareddata.Path(t, "neon", "litterfall")})
 }
+
+func TestSendSavedFulcrumRecords(t *testing.T) {
+	runSendTranscript(t, "testdata/send_fulcrum.txtar", map[string]string{"DATA": shareddata.Path(t, "neon", "fulcrum")})
+}
