@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"strings"
+	"unsafe"
 
 	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/value"
@@ -67,6 +68,7 @@ type Machine struct {
 	Failures, Warnings []Report
 	Skipped            bool
 
+	scratch []byte
 	program *Program
 	slots   []slot
 	blank   []slot // slots as they are before a record
@@ -217,6 +219,19 @@ func (m *Machine) nested(run func()) {
 	outer := m.activation
 	run()
 	m.activation = outer
+}
+
+// Glance returns the text of v without allocating. It is good only until the next Glance.
+func (m *Machine) Glance(v value.Value) string {
+	if v.Kind() == value.KindText {
+		return v.String()
+	}
+	return m.format(v)
+}
+
+func (m *Machine) format(v value.Value) string {
+	m.scratch = v.AppendText(m.scratch[:0])
+	return unsafe.String(unsafe.SliceData(m.scratch), len(m.scratch))
 }
 
 // Warn adds a warning about v to the outcome.

@@ -80,9 +80,9 @@ func corePrepareLOV(s *eval.Site) (*eval.Validator, error) {
 	}
 	numeric := s.Self().Type.Kind() == value.KindNumber
 	return &eval.Validator{
-		Test: func(_ eval.Call, v value.Value) (bool, error) {
+		Test: func(c eval.Call, v value.Value) (bool, error) {
 			// The text of a number has lost the zeros of a code such as 0.50.
-			return list.Index(v.String()) >= 0 || numeric && v.Kind() == value.KindNumber &&
+			return list.Index(c.Glance(v)) >= 0 || numeric && v.Kind() == value.KindNumber &&
 				slices.ContainsFunc(list.Codes, func(code string) bool { return value.Equal(v, value.Text(code)) }), nil
 		},
 		Expect: func(_ eval.Call, v value.Value) string { return coreExpectOneOf(v, list.Codes, "the list "+name) },

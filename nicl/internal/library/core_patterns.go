@@ -37,7 +37,7 @@ func corePatternValidator(name string, matches coreMatcher, wanted bool, demand,
 					if err != nil {
 						return false, err
 					}
-					matched, err := matches(p, v.String(), &c.Budget)
+					matched, err := matches(p, c.Glance(v), &c.Budget)
 					return matched == wanted, err
 				},
 				Expect: func(c eval.Call, _ value.Value) string { return demand + " " + value.Printable(c.Text(1), 400) },
