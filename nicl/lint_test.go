@@ -124,10 +124,11 @@ func TestHostileScripts(t *testing.T) {
 		strings.Repeat("[LIST(@, 1)]", 200):   "100 levels",
 		strings.Repeat("[@ + @]", 100):        "budget",
 		strings.Repeat("[(@, @)]", 90):        "budget",
-		"F60(1)":                              "200,000 parts",
+		"[copy]" + strings.Repeat("[DEFAULT_TO(@)]", 99) + "[REQUIRE]": "filled in",
+		"F60(1)": "200,000 parts",
 		`[@+@][@+@][@+@][@+@][@+@][+ '!'][MATCH_REGULAR_EXPRESSION('^(\w+)+\1$')]`: "backtracks too much",
 	} {
-		line := fmt.Appendf(nil, `{"in":"ab","script":%s}`, nicl.Text(script).AppendJSON(nil))
+		line := fmt.Appendf(nil, `{"in":"ab","set":{"copy":null},"script":%s}`, nicl.Text(script).AppendJSON(nil))
 		if answer := string(nicl.RunCase(line, nicl.Options{Functions: functions}, nil).Answer); !strings.Contains(answer, want) || len(answer) > 400 {
 			t.Errorf("%.40s: got %.500s, want %q", script, answer, want)
 		}

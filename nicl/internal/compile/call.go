@@ -195,8 +195,7 @@ func resultShape(f *eval.Func, args []code) shape {
 	}
 	for i, arg := range args {
 		if i == 0 || f.Returns == eval.Any {
-			result.list = result.list || arg.list || f.Param(i).Type == eval.List
-			result.listLike = append(result.listLike, arg.listLike...)
+			result = result.or(shape{kind: result.kind, slot: noSlot, list: arg.list || f.Param(i).Type == eval.List, listLike: arg.listLike})
 		}
 	}
 	return result

@@ -228,10 +228,11 @@ func (s *script) binary(n *syntax.Binary, ctx context) code {
 
 // workOf is the price of operating on v. A digit of a long number costs what a stretch of text does.
 func workOf(v value.Value) int {
-	if v.Kind() == value.KindNumber {
-		return v.Weight()
+	weight := v.Weight()
+	if v.Kind() != value.KindNumber {
+		weight /= eval.BytesPerStep
 	}
-	return v.Weight() / eval.BytesPerStep
+	return weight
 }
 
 func evaluateBoth(m *eval.Machine, in value.Value, left, right eval.Expr) (a, b value.Value, err error) {

@@ -5,30 +5,82 @@ import (
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
-// push evaluates the arguments of a call onto the machine's stack. Missing
-// says that one is blank where the function wants a value.
-func push(m *eval.Machine, site *eval.Site, in value.Value) (missing bool, err error) {
-	steps := 1
-	for i := range site.Args {
-		arg, param, v := &site.Args[i], site.Func.Param(i), in
+// source is where an argument comes from.
+type source uint8
+
+const (
+	fromIn source = iota
+	fromConstant
+	fromRegister
+	fromEval
+	// deferred arguments are left to the function, and hold the in-value meanwhile.
+	deferred
+)
+
+// fetch is the plan for one argument.
+type fetch struct {
+	source source
+	// convert is the type that a value from elsewhere than a constant needs.
+	convert eval.Type
+	// needed says that VOID keeps the function from running.
+	needed   bool
+	slot     int
+	constant value.Value
+	eval     eval.Expr
+}
+
+// plan is how the arguments of a call get onto the machine's stack.
+type plan struct {
+	fetches []fetch
+	// steps is the price of the call and its constants.
+	steps int
+}
+
+func newPlan(site *eval.Site) plan {
+	p := plan{fetches: make([]fetch, len(site.Args)), steps: 1}
+	for i, arg := range site.Args {
+		param := site.Func.Param(i)
+		f := fetch{source: fromEval, convert: param.Type, needed: param.Type != eval.Any && !param.Blank, slot: arg.Slot, eval: arg.Eval}
 		switch {
 		case param.Mode != eval.Eager:
-			m.Stack = append(m.Stack, in)
-			continue
+			f = fetch{source: deferred}
 		case arg.Constant:
-			v = arg.Value
-		case !arg.Implied:
-			if v, err = arg.Eval(m, in); err != nil {
-				return false, err
+			f.source, f.constant = fromConstant, arg.Value
+			p.steps = min(p.steps+workOf(arg.Value), eval.MaxSteps+1)
+		case arg.Implied:
+			f.source = fromIn
+		case arg.Slot != noSlot:
+			f.source = fromRegister
+		}
+		p.fetches[i] = f
+	}
+	return p
+}
+
+// push evaluates the arguments. Missing says that one is blank where the function wants a value.
+func (p *plan) push(m *eval.Machine, in value.Value) (missing bool, err error) {
+	steps := p.steps
+	for i := range p.fetches {
+		f, v := &p.fetches[i], in
+		switch f.source {
+		case fromConstant:
+			v = f.constant
+		case fromRegister:
+			v, err = m.Read(f.slot)
+		case fromEval:
+			v, err = f.eval(m, in)
+		case fromIn, deferred:
+		}
+		if err == nil && f.source != fromConstant && f.source != deferred {
+			steps = min(steps+workOf(v), eval.MaxSteps+1)
+			if f.convert != eval.Any {
+				v, err = f.convert.Convert(v)
 			}
 		}
-		steps = min(steps+workOf(v), eval.MaxSteps+1)
-		if param.Type != eval.Any {
-			if v, err = param.Type.Convert(v); err != nil {
-				return false, err
-			}
-			missing = missing || v.IsVoid() && !param.Blank
+		if err != nil {
+			return false, err
 		}
+		missing = missing || f.needed && v.IsVoid()
 		m.Stack = append(m.Stack, v)
 	}
 	return missing, m.Spend(steps)
@@ -36,9 +88,10 @@ func push(m *eval.Machine, site *eval.Site, in value.Value) (missing bool, err e
 
 // invoke makes the code of a call of a function that gives a value.
 func invoke(site *eval.Site, run eval.Run) code {
+	arguments := newPlan(site)
 	return code{eval: func(m *eval.Machine, in value.Value) (result value.Value, err error) {
 		base, subject := len(m.Stack), in
-		missing, err := push(m, site, in)
+		missing, err := arguments.push(m, in)
 		if err == nil && !missing {
 			args := m.Stack[base:len(m.Stack):len(m.Stack)]
 			if len(args) > 0 {
@@ -52,131 +105,4 @@ func invoke(site *eval.Site, run eval.Run) code {
 		}
 		return made(m, site.Name, subject, result, err)
 	}}
-}
-
-// validation is one call of a validator.
-type validation struct {
-	eval.Validator
-	site *eval.Site
-	// limits holds the arguments if all are constant but the first, which is @.
-	limits []value.Value
-}
-
-func validate(site *eval.Site, validator *eval.Validator) code {
-	v := &validation{Validator: *validator, site: site, limits: constantLimits(site)}
-	c := code{validator: true, eval: v.pass, cond: v.holds}
-	if v.limits != nil {
-		c.eval = v.passQuickly()
-	}
-	return c
-}
-
-func constantLimits(site *eval.Site) []value.Value {
-	const mostWeight = 4096
-	if !site.Args[0].Implied || site.Func.Params[0].Type != eval.Any {
-		return nil
-	}
-	limits, weight := make([]value.Value, len(site.Args)), 0
-	for i := 1; i < len(limits); i++ {
-		limit, ok := site.Constant(i)
-		if weight += value.ItemWeight + limit.Weight(); !ok || weight > mostWeight || site.Func.Param(i).Mode != eval.Eager {
-			return nil
-		}
-		limits[i] = limit
-	}
-	return limits
-}
-
-// passQuickly is pass for the common case: a blank, or a single value that is valid.
-func (v *validation) passQuickly() eval.Expr {
-	test, whole, limits, site := v.Test, v.Whole, v.limits, v.site
-	return func(m *eval.Machine, in value.Value) (value.Value, error) {
-		switch {
-		case in.IsCollection():
-			return v.pass(m, in)
-		case !whole && in.IsBlank():
-			return in, nil
-		}
-		call := eval.Call{Machine: m, Args: limits, Site: site}
-		ok, err := false, m.Spend(in.Weight()/eval.BytesPerStep)
-		if err == nil {
-			ok, err = test(call, in)
-		}
-		if ok && err == nil {
-			return in, nil
-		}
-		return value.Void, v.refuse(call, in, err)
-	}
-}
-
-func (v *validation) refuse(call eval.Call, culprit value.Value, err error) error {
-	if err != nil {
-		return call.Fail(v.site.Name, culprit, err)
-	}
-	return call.Reject(v.site.Name, v.site.Args[0].Slot, culprit, v.Expect(call, culprit))
-}
-
-// start evaluates the arguments. With missing set, a limit is blank and so anything passes.
-func (v *validation) start(m *eval.Machine, in value.Value) (call eval.Call, subject value.Value, missing bool, err error) {
-	base := len(m.Stack)
-	if missing, err = push(m, v.site, in); err != nil {
-		return eval.Call{Machine: m}, in, false, err
-	}
-	args := m.Stack[base:len(m.Stack):len(m.Stack)]
-	return eval.Call{Machine: m, Args: args, Site: v.site}, args[0], missing, nil
-}
-
-func (v *validation) pass(m *eval.Machine, in value.Value) (value.Value, error) {
-	base := len(m.Stack)
-	call, subject, missing, err := v.start(m, in)
-	culprit, ok := subject, missing
-	if err == nil && !missing {
-		culprit, ok, err = v.firstInvalid(call, subject)
-	}
-	if !ok || err != nil {
-		err = v.refuse(call, culprit, err)
-	}
-	m.Stack = m.Stack[:base]
-	return subject, err
-}
-
-func (v *validation) holds(m *eval.Machine, in value.Value) (bool, error) {
-	base := len(m.Stack)
-	call, subject, ok, err := v.start(m, in)
-	switch {
-	case err != nil:
-	case !v.Whole && subject.IsBlank():
-		ok = false
-	case !ok:
-		_, ok, err = v.firstInvalid(call, subject)
-		err = unlessInvalid(err)
-	}
-	m.Stack = m.Stack[:base]
-	if err != nil {
-		return false, m.Fail(v.site.Name, subject, err)
-	}
-	return ok, nil
-}
-
-func (v *validation) firstInvalid(call eval.Call, subject value.Value) (culprit value.Value, ok bool, err error) {
-	switch {
-	case !v.Whole && subject.IsBlank():
-		return subject, true, nil
-	case v.Whole || !subject.IsSequence():
-		ok, err = v.Test(call, subject)
-		return subject, ok, err
-	}
-	limitSteps := 0
-	for _, limit := range call.Args[1:] {
-		limitSteps += 1 + workOf(limit)
-	}
-	for _, item := range subject.Items() {
-		if err := call.Spend(limitSteps); err != nil {
-			return item, false, err
-		}
-		if culprit, ok, err := v.firstInvalid(call, item); !ok || err != nil {
-			return culprit, ok, err
-		}
-	}
-	return subject, true, nil
 }

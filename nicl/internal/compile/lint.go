@@ -82,7 +82,8 @@ func (s *script) lintMembership(xNode syntax.Node, x code, yNode syntax.Node, y 
 		return
 	}
 	written, _ := yNode.(*syntax.List)
-	for i, item := range y.value.Items() {
+	const most = 1000 // a computed list may be very long
+	for i, item := range y.value.Items()[:min(len(y.value.Items()), most)] {
 		if written != nil {
 			yNode = written.Items[i]
 		}

@@ -62,6 +62,8 @@ type Machine struct {
 	Host Host
 	// Locals holds bound and assigned names; Stack holds the arguments of the calls in progress.
 	Locals, Stack []value.Value
+	// Zones outlives a record. It saves work and changes no result.
+	Zones value.ZoneMemo
 	// Trace, if set, hears of every step.
 	Trace func(Traced)
 

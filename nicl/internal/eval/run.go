@@ -106,7 +106,8 @@ func (m *Machine) create(i int) {
 // admit converts what a create script made to the register's type.
 func (m *Machine) admit(i int, v value.Value) (value.Value, error) {
 	t := m.program.Registers[i].Type
-	if t == value.TypeDateTime && v.Kind() == value.KindDate {
+	if t == value.TypeDateTime && v.Kind() == value.KindDate ||
+		t == value.TypeString && v.Kind() == value.KindText && !v.IsBlank() && storable(v) {
 		return v, nil
 	}
 	converted, err := t.Convert(v)

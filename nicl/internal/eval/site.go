@@ -73,8 +73,11 @@ type ArgError struct {
 func (e *ArgError) Error() string { return e.Err.Error() }
 func (e *ArgError) Unwrap() error { return e.Err }
 
-// stepsPerPreparedByte is the price of parsing an argument during evaluation.
-const stepsPerPreparedByte = 20
+// The price of parsing an argument during evaluation.
+const (
+	stepsPerPrepared     = 500
+	stepsPerPreparedByte = 20
+)
 
 // Prepared returns a getter for the parsed form of text argument i, such as a
 // pattern. A constant is parsed now, so that a bad one is a compile error.
@@ -96,7 +99,7 @@ func Prepared[T any](s *Site, i int, parse func(string) (T, error)) (func(Call) 
 	return func(c Call) (parsed T, err error) {
 		text := c.Text(i)
 		// The price is the same with the cache as without, so that a replay spends the same.
-		if err := c.Spend(stepsPerPreparedByte * len(text)); err != nil {
+		if err := c.Spend(stepsPerPrepared + stepsPerPreparedByte*len(text)); err != nil {
 			return parsed, err
 		}
 		e := last.Load()

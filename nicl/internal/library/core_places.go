@@ -112,7 +112,7 @@ func coreConvertToUTC(c eval.Call) (value.Value, error) {
 	}
 	place, known := c.Host.Location(c.Text(1))
 	if date := c.Args[0]; date.Kind() == value.KindDate && place.Zone != nil {
-		return date.InZone(place.Zone)
+		return c.Zones.InZone(date, place.Zone)
 	}
 	return value.Each(c.Args[0], func(v value.Value) (value.Value, error) {
 		switch date, err := value.ToDate(v); {

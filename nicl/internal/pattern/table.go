@@ -8,7 +8,7 @@ import (
 
 // The bounds on a table, beyond which Go's regexp does the work.
 const (
-	maxStates       = 1000
+	maxTableWork    = 4 << 20
 	maxTableProgram = 1000
 )
 
@@ -70,7 +70,7 @@ func newTable(source string) *table {
 	start := []uint32{uint32(program.Start)}
 	b.start = b.state(b.follow(start, syntax.EmptyBeginText), true)
 	for row := 0; row < len(b.pending); row++ {
-		if row == maxStates {
+		if row*len(b.examples)*len(program.Inst) > maxTableWork {
 			return nil
 		}
 		b.fill(row, start)

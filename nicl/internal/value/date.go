@@ -63,18 +63,44 @@ func (v Value) IsTimeless() bool { return v.flags()&timeless != 0 }
 
 // InZone gives a date a zone. A zoneless date is read as wall time there, and
 // as noon if it has no time. Any other keeps its instant.
-func (v Value) InZone(zone *time.Location) (Value, error) {
+func (v Value) InZone(zone *time.Location) (Value, error) { return new(ZoneMemo).InZone(v, zone) }
+
+// ZoneMemo remembers a stretch of wall time in which a zone's offset does not
+// change, since the dates of a record, and of a file, mostly fall in one.
+type ZoneMemo struct {
+	zone             *time.Location
+	from, to, offset int64
+}
+
+// InZone is v.InZone(zone).
+func (m *ZoneMemo) InZone(v Value, zone *time.Location) (Value, error) {
 	seconds := v.n
 	if v.IsTimeless() {
 		seconds += secondsPerDay / 2
 	}
 	if v.IsZoneless() {
-		seconds = instantOf(seconds, zone)
+		seconds = m.instantOf(seconds, zone)
 	}
 	if zone == time.UTC {
 		zone = nil
 	}
 	return makeDate(seconds, v.small(), 0, zone)
+}
+
+func (m *ZoneMemo) instantOf(wall int64, zone *time.Location) int64 {
+	if m.zone != zone || wall < m.from || wall >= m.to {
+		t := time.Unix(wall, 0).In(zone)
+		start, end := t.ZoneBounds()
+		_, offset := t.Zone()
+		*m = ZoneMemo{zone: zone, from: start.Unix() + secondsPerDay, to: end.Unix() - secondsPerDay, offset: int64(offset)}
+		if end.IsZero() {
+			m.to = lastSecond
+		}
+		if wall < m.from || wall >= m.to {
+			return instantOf(wall, zone)
+		}
+	}
+	return wall - m.offset
 }
 
 // instantOf finds when the clocks of a zone showed wall. Preferring the offset

@@ -149,6 +149,21 @@ func TestLogarithmsAgreeWithFloats(t *testing.T) {
 	}
 }
 
+func TestZoneMemoChangesNothing(t *testing.T) {
+	var memo ZoneMemo
+	for _, name := range []string{"America/Denver", "Australia/Lord_Howe", "Pacific/Apia", "Pacific/Honolulu", "UTC"} {
+		zone, _ := Zone(name)
+		for _, year := range []int{2011, 2040} {
+			start := time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC).Unix()
+			for wall := start; wall < start+400*secondsPerDay; wall += 2500 {
+				if got, want := memo.instantOf(wall, zone), instantOf(wall, zone); got != want {
+					t.Fatalf("%s at %d: got %d, want %d", name, wall, got, want)
+				}
+			}
+		}
+	}
+}
+
 func TestDatesAgreeWithTime(t *testing.T) {
 	r := seeded()
 	for range trials {

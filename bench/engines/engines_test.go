@@ -1,0 +1,80 @@
+package engines
+
+import (
+	"maps"
+	"slices"
+	"testing"
+)
+
+// An engine holds compiled rules and typed records.
+type engine interface {
+	// judge evaluates a record, and returns a bit for each field that fails, by its place in the worksheet.
+	judge(row int) uint32
+	// created returns a value of the record that was judged last.
+	created(field string) string
+}
+
+var engines = []struct {
+	name  string
+	build func(testing.TB, *world, []record) engine
+}{{"nicl", newNicl}, {"expr", newExpr}, {"cel", newCEL}}
+
+// spoilers are cells that break one rule or another.
+var spoilers = [][2]string{
+	{"trapID", ""}, {"weighDate", "2001-01-01"}, {"weighDate", ""}, {"ovenStartDate", "2001-01-01T08:00"}, {"ovenEndDate", "2001-01-01T08:00"},
+	{"eventID", "LTR.19.CLBJ"}, {"eventID", ""}, {"fieldSampleFate", "eaten"}, {"sampleCondition", "wet"}, {"sampleCondition", ""},
+	{"massSampleID", "OTHER"}, {"massSampleFate", "Lost"}, {"samplingProtocolVersion", "v0"}, {"biogeoSample", "maybe"},
+	{"functionalGroup", "Bark"}, {"dryMass", "-1.5"}, {"dryMass", ""}, {"qaDryMass", ""}, {"fulcrumPrimaryKey", "clé"},
+}
+
+func TestEnginesAgree(t *testing.T) {
+	w, records := newWorld(t), readCSV(t, "records", table+".csv")
+	for i := range len(records) {
+		spoiled, spoiler := maps.Clone(records[i]), spoilers[i%len(spoilers)]
+		spoiled[spoiler[0]] = spoiler[1]
+		records = append(records, spoiled)
+	}
+	// Some rules hold only from 2020, so move some samples on by a year.
+	for i, tag := range slices.Sorted(maps.Keys(w.parents)) {
+		if p := w.parents[tag]; i%3 == 0 {
+			p.collect = p.collect.AddDate(1, 0, 0)
+		}
+	}
+	ours, everFailed := newNicl(t, w, records), uint32(0)
+	for _, peer := range engines[1:] {
+		theirs := peer.build(t, w, records)
+		for row := range records {
+			want, got := ours.judge(row), theirs.judge(row)
+			if everFailed |= want; got != want {
+				t.Fatalf("%v: nicl fails the fields %b, and %s %b", records[row], want, peer.name, got)
+			}
+			for _, create := range creates {
+				if a, b := ours.created(create.field), theirs.created(create.field); want == 0 && a != b {
+					t.Fatalf("%v: nicl makes %s %q, and %s %q", records[row], create.field, a, peer.name, b)
+				}
+			}
+		}
+	}
+	for slot, field := range w.fields {
+		for _, spoiler := range spoilers {
+			if spoiler[0] == field["fieldName"] && everFailed&(1<<slot) == 0 {
+				t.Errorf("%s never fails, so its rule was not compared", spoiler[0])
+			}
+		}
+	}
+}
+
+func BenchmarkEngines(b *testing.B) {
+	w, records := newWorld(b), readCSV(b, "records", table+".csv")
+	for _, kind := range engines {
+		b.Run(kind.name, func(b *testing.B) {
+			e := kind.build(b, w, records)
+			b.ReportAllocs()
+			for row := 0; b.Loop(); row = (row + 1) % len(records) {
+				if e.judge(row) != 0 {
+					b.Fatalf("%v fails", records[row])
+				}
+			}
+		})
+	}
+}
