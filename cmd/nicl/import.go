@@ -19,7 +19,7 @@ func init() {
 
 type importCommand struct {
 	Source  string `arg:"" help:"A NEON download (folder, zip or validation file), or Fulcrum form definitions (JSON file or folder)."`
-	Out     string `short:"o" default:"workbook" placeholder:"DIR" help:"The workbook's folder, new or to add to."`
+	Out     string `short:"o" default:"workbook" placeholder:"DIR" help:"The workbook's folder, new or to add to; ${default} by default."`
 	Product string `placeholder:"ID" help:"The productID; by default from the download's file names, or the form's name."`
 	Force   bool   `help:"Overwrite worksheets and forms that differ. Reference tables are only ever added to."`
 }

@@ -22,8 +22,8 @@ publisher fulcrum sync`
 // fulcrumFlags reach Fulcrum's API.
 type fulcrumFlags struct {
 	Token cli.Secret `group:"Fulcrum:" name:"fulcrum-token" placeholder:"TOKEN" help:"API token."`
-	URL   string     `group:"Fulcrum:" name:"fulcrum-url" default:"https://api.fulcrumapp.com" placeholder:"URL" help:"The API of your organisation's region."`
-	Rate  int        `group:"Fulcrum:" name:"fulcrum-rate" default:"5000" placeholder:"N" help:"Most calls an hour that this process makes."`
+	URL   string     `group:"Fulcrum:" name:"fulcrum-url" default:"https://api.fulcrumapp.com" placeholder:"URL" help:"The API of your organisation's region; ${default} by default."`
+	Rate  int        `group:"Fulcrum:" name:"fulcrum-rate" default:"5000" placeholder:"N" help:"Most calls an hour that this process makes; ${default} by default."`
 }
 
 func (f *fulcrumFlags) client(log *slog.Logger) (*fulcrumapi.Client, error) {

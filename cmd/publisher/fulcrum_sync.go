@@ -18,7 +18,7 @@ import (
 type fulcrumSyncCommand struct {
 	Form     []string `placeholder:"ID" help:"Sync only these forms; by default all that feed the published workbook."`
 	Full     bool     `help:"Start again from the first record. Records already there stay as they are."`
-	PageSize int      `default:"250" placeholder:"N" help:"Records to ask for in one call."`
+	PageSize int      `default:"250" placeholder:"N" help:"Records to ask for in one call; ${default} by default."`
 
 	Fulcrum fulcrumFlags `embed:""`
 	NATS    connect.NATS `embed:""`

@@ -15,7 +15,7 @@ import (
 func init() { app.Add("serve", "Take Fulcrum's webhooks over HTTP.", &serveCommand{}) }
 
 type serveCommand struct {
-	Listen         string     `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"Where to listen; :8080 for every interface."`
+	Listen         string     `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"Where to listen: ${default} by default, :8080 for every interface."`
 	WebhookSecret  cli.Secret `placeholder:"SECRET" help:"Take webhooks at /fulcrum/SECRET. Without it there is no such route."`
 	WebhookRefetch bool       `help:"Fetch each record from Fulcrum's API instead of trusting the webhook's body."`
 

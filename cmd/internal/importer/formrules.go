@@ -166,8 +166,9 @@ func number(setting fulcrum.Scalar) (string, bool) {
 }
 
 func length(setting fulcrum.Scalar) string {
-	if n, err := strconv.Atoi(string(setting)); err != nil || n <= 0 {
+	text, _ := number(setting)
+	if n, err := strconv.Atoi(text); err != nil || n <= 0 {
 		return ""
 	}
-	return string(setting)
+	return text
 }

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
@@ -132,6 +134,9 @@ func (im *formImport) addTable(name, prefix string, elements []fulcrum.Element, 
 			case fulcrum.Repeatable:
 				repeatables = append(repeatables, e)
 			default:
+				if len(e.Elements) > 0 {
+					im.todo("%s is a %s, whose inner elements are not imported: its cell is JSON.", e.DataName, e.Type)
+				}
 				inputs = append(inputs, input{element: e, sections: sections, field: field{
 					name: freeName(inputs, elementName(e)), description: e.Label,
 					dataType: dataTypeOf(e), create: createScript(e), path: prefix + im.step(e),
@@ -169,10 +174,14 @@ func (im *formImport) step(e *fulcrum.Element) string {
 	return e.Key
 }
 
-var notInIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+var (
+	accent          = regexp.MustCompile(`\p{Mn}`)
+	notInIdentifier = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+)
 
 // identifier turns text into a name that scripts can use, or "".
 func identifier(text string) string {
+	text = accent.ReplaceAllString(norm.NFKD.String(text), "")
 	name := strings.Trim(notInIdentifier.ReplaceAllString(text, "_"), "_")
 	if name == strings.ToUpper(name) {
 		name = strings.ToLower(name) // upper case is for Nicl's own words

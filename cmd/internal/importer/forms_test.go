@@ -59,6 +59,7 @@ func TestAwkwardFormsStillCompile(t *testing.T) {
 		{"type":"TextField","key":"0001","data_name":"1st try","label":"=cmd()","pattern":"it's \\w"},
 		{"type":"TextField","key":"0002","data_name":"IF"},
 		{"type":"TextField","key":"0003","data_name":"深さ","numeric":true,"min":1e-3},
+		{"type":"TextField","key":"0009","data_name":"año","max_length":2000.0},
 		{"type":"TextField","key":"0004","data_name":"record_id"},
 		{"type":"TextField","key":"0005","data_name":"a/b","hidden":true,"required":true},
 		{"type":"ChoiceField","key":"0006","data_name":"min","choice_list_id":"absent"},
@@ -69,6 +70,9 @@ func TestAwkwardFormsStillCompile(t *testing.T) {
 		t.Fatal(errors)
 	}
 	if got := draft.find(t, "form.why").check; got != `[IF ((field_0003 > -2) OR (min = 'it\'s')), REQUIRE]` {
+		t.Error(got)
+	}
+	if got := draft.find(t, "form.ano").check; got != `[MATCH_EXACT_REGULAR_EXPRESSION('(?s).{0,2000}')]` {
 		t.Error(got)
 	}
 	if draft.find(t, "form.a_b").check != "" || draft.find(t, "form.min").list != "*" || len(draft.Todo) != 3 {
