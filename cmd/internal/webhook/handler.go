@@ -154,6 +154,9 @@ func (h *Handler) receive(ctx context.Context, w http.ResponseWriter, r *http.Re
 }
 
 func (h *Handler) store(ctx context.Context, record fulcrum.Record) answer {
+	if err := h.config.Stream.Connected(); err != nil {
+		return failure(unavailable, err)
+	}
 	workbook, _, err := h.config.Workbooks.Current(ctx)
 	if err != nil {
 		return failure(unavailable, err)

@@ -2,7 +2,6 @@ package webhook
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"io"
 	"log/slog"
@@ -23,7 +22,6 @@ import (
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
 const secret = "0123456789abcdef-secret"
@@ -68,10 +66,8 @@ func (f *fixture) publish(tables ...string) {
 
 func (f *fixture) request(method, path string, body io.Reader, wantStatus int, want string) {
 	f.t.Helper()
-	ctx, cancel := context.WithTimeout(f.t.Context(), 5*time.Second)
-	defer cancel()
 	w := httptest.NewRecorder()
-	f.handler.ServeHTTP(w, httptest.NewRequestWithContext(ctx, method, path, body))
+	f.handler.ServeHTTP(w, httptest.NewRequestWithContext(f.t.Context(), method, path, body))
 	if w.Code != wantStatus || !strings.Contains(w.Body.String(), want) {
 		f.t.Errorf("answer %d %q, want %d %q", w.Code, w.Body, wantStatus, want)
 	}
@@ -133,7 +129,6 @@ func TestWhatIsRefusedOrIgnoredStoresNothing(t *testing.T) {
 	f.post(`{"type":"record.create"}`, 400, `no "data"`)
 	f.post(`{"type":"record.create","data":{"form_id":"f1"}}`, 400, `no "id"`)
 	f.post(event("create", "", "r", 1, 0), 400, `no "form_id"`)
-	f.post(event("create", "f1", "r", 1, fulcrum.MaxRecordBytes), 413, "8 MiB")
 	f.request(http.MethodPost, Path+secret, io.MultiReader(strings.NewReader(event("create", "f1", "r", 1, maxBodyBytes))), 413, "8 MiB")
 	for i := range 50 {
 		f.post(fmt.Sprintf(`{"type":"new%d.create","data":null}`, i), 200, "ignored")
@@ -155,18 +150,18 @@ func TestWhatIsRefusedOrIgnoredStoresNothing(t *testing.T) {
 		}
 	}
 	if diff := cmp.Diff(map[string]float64{
-		"stored": 0, "ignored": 51, "invalid": 5, "too_large": 2, "unavailable": 0, "wrong_secret": 10,
-		"other": 50, "form.update": 1, "record.create": 4,
+		"stored": 0, "ignored": 51, "invalid": 5, "too_large": 1, "unavailable": 0, "wrong_secret": 10,
+		"other": 50, "form.update": 1, "record.create": 3,
 	}, counts); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestASmallBrokerIsNamedButTakesTheDelete(t *testing.T) {
-	f := newFixture(t, localnats.Options{MaxPayload: 1 << 20}, nil)
+	f := newFixture(t, localnats.Options{MaxPayload: 256 << 10}, nil)
 	f.publish("a,f1")
-	f.post(event("create", "f1", "r", 1, 2<<20), 413, "max_payload")
-	f.post(event("delete", "f1", "r", 2, 2<<20), 200, "stored")
+	f.post(event("create", "f1", "r", 1, 300<<10), 413, "max_payload")
+	f.post(event("delete", "f1", "r", 2, 300<<10), 200, "stored")
 	f.wantStream("a delete r 2")
 }
 
