@@ -12,24 +12,31 @@ import (
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 
-func init() { app.Add("serve", "Take Fulcrum's webhooks over HTTP.", &serveCommand{}) }
+func init() {
+	app.Add("serve", "Serve the web pages, and take uploads and Fulcrum's webhooks.", &serveCommand{})
+}
 
 type serveCommand struct {
 	Listen         string     `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"Where to listen: ${default} by default, :8080 for every interface."`
 	WebhookSecret  cli.Secret `placeholder:"SECRET" help:"Take webhooks at /fulcrum/SECRET. Without it there is no such route."`
 	WebhookRefetch bool       `help:"Fetch each record from Fulcrum's API instead of trusting the webhook's body."`
 
-	Fulcrum fulcrumFlags `embed:""`
-	NATS    connect.NATS `embed:""`
+	Pages    pageFlags        `embed:""`
+	Fulcrum  fulcrumFlags     `embed:""`
+	NATS     connect.NATS     `embed:""`
+	Postgres connect.Postgres `embed:""`
 }
 
 func (*serveCommand) Help() string {
-	return "Answers a webhook only once JetStream has the record, and also serves /healthz, /readyz and /metrics. " +
+	return "The pages need a token, except beside a running 'worker --dev'. " +
+		"Answers a webhook only once JetStream has the record, and also serves /healthz, /readyz and /metrics. " +
 		"It keeps no state, so several can run. Fulcrum needs HTTPS: put a TLS proxy in front."
 }
 
 func (*serveCommand) Examples() string {
-	return `NICL_WEBHOOK_SECRET_FILE=/run/secrets/webhook publisher serve --listen :8080
+	return `publisher serve
+NICL_OPERATOR_TOKEN=... NICL_LAB_TOKENS_FILE=/run/secrets/labs publisher serve --listen :8080
+NICL_WEBHOOK_SECRET_FILE=/run/secrets/webhook publisher serve --listen :8080
 NICL_WEBHOOK_SECRET=... NICL_FULCRUM_TOKEN=... publisher serve --webhook-refetch`
 }
 
@@ -55,6 +62,11 @@ func (c *serveCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err := c.mountWebhook(server, client, workbooks, log); err != nil {
 		return err
 	}
+	closePages, err := c.mountPages(ctx, server, client, workbooks, log)
+	if err != nil {
+		return err
+	}
+	defer closePages()
 	return server.Run(ctx, c.Listen)
 }
 

@@ -1,0 +1,86 @@
+package web
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+type explainedField struct {
+	worksheet.Explanation
+	Description, Units string
+	Notes              []note
+}
+
+// explain evaluates a record again, under the workbook that judged it.
+func (s *site) explain(r *request, body *recordPage) error {
+	ctx, stored := r.Context(), &body.Outcome
+	current, _, err := s.Workbooks.Current(ctx)
+	workbook := current
+	if body.Outdated = err == nil && current.Hash() != stored.Workbook; err != nil || body.Outdated {
+		workbook, err = s.olderWorkbook(ctx, stored.Workbook)
+	}
+	if err != nil { // the stored outcome is still worth showing
+		s.logTrouble(r, err)
+		body.Unexplained = "The workbook that judged this record can't be fetched just now."
+		return nil
+	}
+	table := workbook.Route(worksheet.Token(stored.Product), worksheet.Token(stored.Table))
+	if table == nil || body.Source.Source.Problem != "" {
+		body.Unexplained = "No rule ran on this record."
+		return nil
+	}
+	in := body.Source.Source.Input
+	in.ID = body.Source.Outcome.RecordID
+	rows := table.Rows(in)
+	at := slices.IndexFunc(rows, func(row *worksheet.Row) bool { return row.ID == stored.RecordID })
+	if at < 0 {
+		body.Unexplained = "The input no longer has this row."
+		return nil
+	}
+	row := rows[at]
+	row.Explain = true
+	if err := worksheet.Settle(ctx, rows, storedClaims{s.DB}); err != nil {
+		return err
+	}
+	body.Differs = row.Outcome.Status != stored.Status || !slices.Equal(row.Outcome.Failures, stored.Failures)
+	if body.Fields = explainedFields(table, row); len(body.Fields) == 0 {
+		body.Unexplained = "No rule ran on this record."
+	}
+	return s.addSamples(r, body, row)
+}
+
+// explainedFields leaves out a blank field with no script.
+func explainedFields(table *worksheet.Worksheet, row *worksheet.Row) (explained []explainedField) {
+	fields, notes := table.Fields(), notesOf(&row.Outcome)
+	for i, e := range row.Explanation {
+		own := slices.DeleteFunc(slices.Clone(notes), func(n note) bool { return n.Field != e.Field })
+		if e.Typed != "" || len(e.Create)+len(e.Check)+len(own) > 0 {
+			explained = append(explained, explainedField{e, fields[i].Description, fields[i].Units, own})
+		}
+	}
+	return explained
+}
+
+// A workbookCache keeps a few workbooks compiled, the last used first.
+type workbookCache struct {
+	sync.Mutex
+	workbooks []*worksheet.Workbook
+}
+
+func (s *site) olderWorkbook(ctx context.Context, hash string) (workbook *worksheet.Workbook, err error) {
+	const kept = 4
+	cache := &s.older
+	cache.Lock()
+	defer cache.Unlock()
+	if at := slices.IndexFunc(cache.workbooks, func(w *worksheet.Workbook) bool { return w.Hash() == hash }); at >= 0 {
+		workbook = cache.workbooks[at]
+		cache.workbooks = slices.Delete(cache.workbooks, at, at+1)
+	} else if workbook, err = s.Stream.Workbook(ctx, hash); err != nil {
+		return nil, err
+	}
+	cache.workbooks = slices.Insert(cache.workbooks[:min(len(cache.workbooks), kept-1)], 0, workbook)
+	return workbook, nil
+}
