@@ -130,8 +130,8 @@ func (s *site) isPending(r *request, u sink.Upload) (bool, error) {
 	if sent == 0 {
 		return false, nil
 	}
-	done, err := s.Stream.Processed(r.Context(), u.Product, u.Table, uint64(sent))
-	if err != nil || !done {
+	done, err := s.Stream.Done(r.Context(), u.Product, u.Table)
+	if err != nil || done < uint64(sent) {
 		return true, err
 	}
 	// The rows may have woken each other. On a busy deployment something is always

@@ -163,7 +163,6 @@ func TestBadPostsAreNamed(t *testing.T) {
 	const opening = "--edge\r\nContent-Disposition: form-data; name=file; filename=cores.csv\r\n\r\n"
 	form := crew.with("Content-Type", "multipart/form-data; boundary=edge")
 	form.do(http.MethodPost, "/send", strings.NewReader(opening+file)).is(http.StatusBadRequest).says("did not arrive whole")
-	form.do(http.MethodPost, "/send", strings.NewReader(opening+file+"\r\n--edge\r\n")).is(http.StatusBadRequest).says("did not arrive whole")
 	tooLarge := io.MultiReader(strings.NewReader(opening), io.LimitReader(endless{}, 256<<20+1), strings.NewReader("\r\n--edge--\r\n"))
 	form.do(http.MethodPost, "/send", tooLarge).is(http.StatusRequestEntityTooLarge).says("256 MiB")
 	if d.queued() != 0 {

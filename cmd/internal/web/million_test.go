@@ -1,0 +1,82 @@
+package web_test
+
+import (
+	_ "embed"
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/jackc/pgx/v5"
+)
+
+//go:embed testdata/million.sql
+var millionSQL string
+
+// fillMillion copies the example's rows until there are a million.
+func fillMillion(b *testing.B, d *deployment) {
+	conn, err := pgx.Connect(b.Context(), d.DatabaseURL)
+	must(b, err)
+	defer conn.Close(b.Context())
+	names, keys := make([]string, 1000), make([]int64, 1000)
+	for i := range names {
+		names[i] = fmt.Sprintf("batch-%d.csv", i)
+		keys[i] = int64(xxhash.Sum64String(names[i]))
+	}
+	_, err = conn.Exec(b.Context(), `create temporary table batch as
+		select n - 1 as n, name, key from unnest($1::text[], $2::bigint[]) with ordinality as u(name, key, n)`, names, keys)
+	must(b, err)
+	for _, statement := range []string{millionSQL, "vacuum analyze"} {
+		_, err = conn.Exec(b.Context(), statement)
+		must(b, err)
+	}
+}
+
+func BenchmarkPagesWithAMillionRecords(b *testing.B) {
+	d := start(b)
+	d.sendExample()
+	d.StopWorkers()
+	fillMillion(b, d)
+	operator, lab := d.browser(operatorToken), d.browser(soilToken)
+	operator.get("/").says("800,0")
+	var file strings.Builder
+	file.WriteString(coresHeader)
+	for i := range 1000 {
+		file.WriteString(core(fmt.Sprint("ALDER_01-new", i)))
+	}
+	const large = "/outcomes?table=cores&upload=cores.csv&lab=Field+crew"
+	for _, page := range []struct {
+		name       string
+		as         client
+		path, says string
+	}{
+		{"overview", operator, "/", "cores_in"},
+		{"overview of a lab", lab, "/", "moisture_in"},
+		{"upload", operator, "/upload?table=moisture", "All 1,001 files"},
+		{"check of 1000 rows", operator, operator.postFile("/drafts", "new.csv", file.String()).location(), "1,000 ready"},
+		{"sent files", operator, "/uploads", "batch-"},
+		{"large upload", operator, large, "minerel"},
+		{"large upload accepted", operator, large + "&status=accepted", "line 2"},
+		{"failures", operator, "/failures", "minerel"},
+		{"failures page 1000", operator, "/failures?page=1000", "line"},
+		{"failures waiting", operator, "/failures?status=waiting", "Awaits"},
+		{"failures of a rare rule", operator, "/failures?rule=LESS_THAN_OR_EQUAL_TO", "81.4"},
+		{"failures of a rare rule in a large upload", operator, "/failures?table=cores&field=bottomDepth", "topDepth"},
+		{"failures of an upload", operator, "/failures?upload=batch-500.csv", "Awaits"},
+		{"failures of a small lab", lab, "/failures", "81.4"},
+		{"record", operator, "/record?table=moisture&id=ALDER_01-A", "Field by field"},
+		{"sample", operator, "/sample?tag=ALDER_01-A", "Lineage"},
+		{"sample of a lab", lab, "/sample?tag=ALDER_01-A", "Lineage"},
+		{"export of all failures", operator, "/failures.csv", "batch-999.csv"},
+	} {
+		b.Run(page.name, func(b *testing.B) {
+			var last response
+			for b.Loop() {
+				last = page.as.get(page.path)
+			}
+			last.t = b
+			last.is(http.StatusOK).says(page.says)
+		})
+	}
+}
