@@ -10,18 +10,36 @@ import (
 )
 
 const (
-	// pullWait is the length of one pull, and so how long a stop may take.
-	pullWait = 500 * time.Millisecond
+	// pullWait is the length of one pull, and so how long a lost one goes unnoticed.
+	pullWait = time.Second
 	// floodBatches is the backlog, in batches, from which a table counts as flooding.
 	floodBatches = 5
+	// floodMemory is how long a flood counts after its last sign.
+	floodMemory = 2 * time.Second
 	// aheadPause holds the lane ahead to a small share of the work, since the
 	// main lane brings each of its messages a second time.
-	aheadPause = time.Second
+	aheadPause = 500 * time.Millisecond
 )
+
+// feed runs a feeder with a puller that fills a queue.
+func (w *Worker) feed(ctx context.Context, q *queue, feeder func(context.Context, *stream.Puller)) {
+	var puller *stream.Puller
+	subscribed := w.health.persist(ctx, taskPull, func() (err error) {
+		puller, err = w.client.NewPuller(func(d *stream.Delivery) {
+			w.held.add(d)
+			q.put(d)
+		})
+		return err
+	})
+	if subscribed {
+		defer puller.Close()
+		feeder(ctx, puller)
+	}
+}
 
 // feedLive keeps the live queue filled. While batches fail the queue stays
 // full, and so nothing more is pulled.
-func (w *Worker) feedLive(ctx context.Context) {
+func (w *Worker) feedLive(ctx context.Context, puller *stream.Puller) {
 	var lane *stream.Lane
 	for w.live.awaitRoom(ctx) {
 		w.health.persist(ctx, taskPull, func() (err error) {
@@ -30,7 +48,7 @@ func (w *Worker) feedLive(ctx context.Context) {
 					return err
 				}
 			}
-			if _, err = lane.Fetch(w.config.BatchSize, pullWait, func(d *stream.Delivery) { w.hold(w.live, d) }); err != nil {
+			if err = puller.Pull(ctx, lane, w.config.BatchSize, pullWait); err != nil {
 				lane = nil // it may have been deleted
 			}
 			return err
@@ -38,31 +56,16 @@ func (w *Worker) feedLive(ctx context.Context) {
 	}
 }
 
-func (w *Worker) hold(q *queue, d *stream.Delivery) {
-	w.held.add(d)
-	q.put(d)
-}
-
 // feedAhead serves the other tables while some flood the live lane. It is only
 // a short cut, so its failures lose nothing.
-func (w *Worker) feedAhead(ctx context.Context) {
-	for pause := pollPause; sleep(ctx, pause) && w.ahead.awaitRoom(ctx); {
-		pause = pollPause
-		flooding, backlog := w.flood.current()
+func (w *Worker) feedAhead(ctx context.Context, puller *stream.Puller) {
+	for sleep(ctx, aheadPause) && w.ahead.awaitRoom(ctx) {
+		flooding := w.flood.current()
 		if len(flooding) == 0 {
 			continue
 		}
-		lane, err := w.client.Ahead(ctx, w.pool, flooding)
-		if err != nil || lane == nil {
-			continue
-		}
-		var pulled []*stream.Delivery
-		_, _ = lane.Fetch(w.config.BatchSize, pullWait, func(d *stream.Delivery) {
-			pulled = append(pulled, d)
-			w.hold(w.ahead, d)
-		})
-		if w.flood.watch(pulled, int(backlog/4/floodBatches)+w.config.BatchSize); len(pulled) == w.config.BatchSize {
-			pause = aheadPause
+		if lane, err := w.client.Ahead(ctx, w.pool, flooding); err == nil && lane != nil {
+			_ = puller.Pull(ctx, lane, max(1, w.config.BatchSize/2), aheadPause)
 		}
 	}
 }
@@ -75,19 +78,20 @@ type flood struct {
 	seen     time.Time
 }
 
-// watch notes the subject of most of a batch, if a long backlog is behind it.
+// watch notes the subject of much of a batch, if a long backlog is behind it:
+// several batches, and not far less than the backlog that is being bypassed.
 func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
-	if len(batch) == 0 || batch[len(batch)-1].Behind < uint64(floodBatches*batchSize) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if len(batch) == 0 || batch[len(batch)-1].Behind < max(uint64(floodBatches*batchSize), f.backlog/4) {
 		return
 	}
 	counts := map[string]int{}
 	for _, d := range batch {
-		subject := d.Subject()
+		subject := d.Subject
 		if counts[subject]++; counts[subject] <= len(batch)/4 {
 			continue
 		}
-		f.mu.Lock()
-		defer f.mu.Unlock()
 		if !slices.Contains(f.subjects, subject) {
 			f.subjects = append(f.subjects, subject)
 		}
@@ -96,11 +100,11 @@ func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	}
 }
 
-func (f *flood) current() (subjects []string, backlog uint64) {
+func (f *flood) current() []string {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if time.Since(f.seen) > 2*aheadPause {
+	if time.Since(f.seen) > floodMemory {
 		f.subjects, f.backlog = nil, 0
 	}
-	return slices.Clone(f.subjects), f.backlog
+	return slices.Clone(f.subjects)
 }

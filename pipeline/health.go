@@ -23,15 +23,21 @@ const (
 	taskWorkbook task = "workbook"
 )
 
-const maxPause = time.Second
+const (
+	// maxPause is the longest wait between two tries.
+	maxPause = time.Second
+	// repeatPause is how often a lasting failure is logged.
+	repeatPause = 15 * time.Second
+)
 
-// health remembers which tasks are failing, and logs only when that changes.
+// health remembers which tasks are failing.
 type health struct {
 	log     *slog.Logger
 	metrics *metrics
 
 	mu      sync.Mutex
 	failing map[task]error
+	logged  map[task]time.Time
 }
 
 func (h *health) report(t task, err error) {
@@ -47,7 +53,8 @@ func (h *health) report(t task, err error) {
 	case err != nil && !errors.Is(err, context.Canceled):
 		h.failing[t] = err
 		h.metrics.retries.WithLabelValues(string(t)).Inc()
-		if !wasFailing || last.Error() != err.Error() {
+		if !wasFailing || time.Since(h.logged[t]) > repeatPause {
+			h.logged[t] = time.Now()
 			h.log.Warn("failed; trying again", "task", t, "error", err)
 		}
 	}

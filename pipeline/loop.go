@@ -52,8 +52,9 @@ func (w *Worker) nextJob(turn origin) *job {
 		w.flood.watch(j.deliveries, w.config.BatchSize)
 	case fromAhead:
 		j.deliveries = w.ahead.take()
+		w.flood.watch(j.deliveries, w.config.BatchSize)
 	case fromReplay:
-		j.deliveries = w.replay.take()
+		j.deliveries = w.withinReplay(w.replay.take())
 	}
 	if j.size() == 0 {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -87,7 +88,7 @@ func CancelReplay(ctx context.Context, client *stream.Client, db *sink.DB) (*sin
 
 // feedReplays does this worker's share of the running replay. Whichever worker
 // finds a phase complete starts the next.
-func (w *Worker) feedReplays(ctx context.Context) {
+func (w *Worker) feedReplays(ctx context.Context, puller *stream.Puller) {
 	var last *sink.Replay
 	for w.replay.awaitRoom(ctx) {
 		pollCtx, cancel := context.WithTimeout(ctx, choreTimeout)
@@ -104,7 +105,7 @@ func (w *Worker) feedReplays(ctx context.Context) {
 			last = running
 		}
 		if err == nil && running != nil && (running.Table == "" || stream.Covers(w.pool, scopeSubject(running.Scope))) {
-			if err = w.advanceReplay(ctx, running); err == nil {
+			if err = w.advanceReplay(ctx, puller, running); err == nil {
 				continue
 			}
 			if ctx.Err() == nil && !errors.Is(err, stream.ErrLaneGone) {
@@ -115,7 +116,7 @@ func (w *Worker) feedReplays(ctx context.Context) {
 	}
 }
 
-func (w *Worker) advanceReplay(ctx context.Context, replay *sink.Replay) error {
+func (w *Worker) advanceReplay(ctx context.Context, puller *stream.Puller, replay *sink.Replay) error {
 	if replay.Phase == sink.Settling {
 		if err := awaitBacklog(ctx, w.db); err != nil {
 			return err
@@ -136,12 +137,19 @@ func (w *Worker) advanceReplay(ctx context.Context, replay *sink.Replay) error {
 	if progress.Remaining == 0 || progress.Done >= replay.Through {
 		return w.db.SettleReplay(ctx, replay.ID)
 	}
-	_, err = lane.Fetch(w.config.BatchSize, pollPause/2, func(d *stream.Delivery) {
-		if d.Input.Position > replay.Through {
-			d.Ack()
-		} else {
-			w.hold(w.replay, d)
+	w.replayThrough.Store(replay.Through)
+	return puller.Pull(ctx, lane, w.config.BatchSize, pollPause/2)
+}
+
+// withinReplay acknowledges and leaves out the messages past the replay's end.
+func (w *Worker) withinReplay(deliveries []*stream.Delivery) []*stream.Delivery {
+	through := w.replayThrough.Load()
+	return slices.DeleteFunc(deliveries, func(d *stream.Delivery) bool {
+		if d.Input.Position <= through {
+			return false
 		}
+		w.held.ack(d)
+		w.arrived.raise() // a batch that comes to nothing must not put the loop to sleep
+		return true
 	})
-	return err
 }

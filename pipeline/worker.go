@@ -62,6 +62,7 @@ type Worker struct {
 	held                holdings
 	live, ahead, replay *queue
 	arrived             signal
+	replayThrough       atomic.Uint64
 	staleWaiting        atomic.Bool
 	flood               flood
 	// pool holds the subjects of Config.Only, once the first workbook is there.
@@ -84,7 +85,7 @@ func NewWorker(config Config) *Worker {
 		metrics: newMetrics(config.Metrics), follower: config.Stream.Follow(), arrived: newSignal(),
 		held: holdings{since: map[*stream.Delivery]time.Time{}},
 	}
-	w.health = &health{log: w.log, metrics: w.metrics, failing: map[task]error{taskStart: errStarting}}
+	w.health = &health{log: w.log, metrics: w.metrics, failing: map[task]error{taskStart: errStarting}, logged: map[task]time.Time{}}
 	newQueue := func() *queue { return &queue{batchSize: config.BatchSize, arrived: w.arrived, taken: newSignal()} }
 	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
 	return w
@@ -157,9 +158,9 @@ func (w *Worker) work(ctx context.Context) {
 
 	var stages sync.WaitGroup
 	results := make(chan *result)
-	stages.Go(func() { w.feedLive(ctx) })
-	stages.Go(func() { w.feedAhead(ctx) })
-	stages.Go(func() { w.feedReplays(ctx) })
+	stages.Go(func() { w.feed(ctx, w.live, w.feedLive) })
+	stages.Go(func() { w.feed(ctx, w.ahead, w.feedAhead) })
+	stages.Go(func() { w.feed(ctx, w.replay, w.feedReplays) })
 	stages.Go(func() { w.publishResults(ctx, grace, results) })
 	stages.Go(func() { every(ctx, 5*pollPause, func() { w.publishAbandoned(ctx) }) })
 	stages.Go(func() { every(ctx, w.client.AckWait()/4, func() { w.held.extend(w.client.AckWait()) }) })

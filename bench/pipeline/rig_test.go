@@ -84,7 +84,7 @@ func (r *rig) command(program string, args ...string) *exec.Cmd {
 // preloadWith has fill load the stream while the process is held still.
 func (r *rig) preloadWith(fill func()) {
 	must(r.b, r.process.Process.Signal(syscall.SIGSTOP))
-	time.Sleep(600 * time.Millisecond) // until its open pull has expired
+	time.Sleep(1100 * time.Millisecond) // until its open pull has expired
 	fill()
 	syscall.Sync()
 	must(r.b, r.process.Process.Signal(syscall.SIGCONT))

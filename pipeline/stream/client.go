@@ -108,8 +108,6 @@ func (c *Client) Ping(ctx context.Context) error {
 // Ensure creates the streams that are missing. The methods that need a stream
 // call it themselves.
 func (c *Client) Ensure(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
-	defer cancel()
 	for _, config := range []jetstream.StreamConfig{
 		{
 			Name: Inputs, Subjects: []string{inputPrefix + ">"}, AllowAtomicPublish: true,

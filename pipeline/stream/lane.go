@@ -23,57 +23,14 @@ const (
 const (
 	// maxAckPending is shared by all of a lane's workers: room for a hundred.
 	maxAckPending = 500_000
-	// maxFetchBytes bounds one pull, unless the broker allows a larger message.
-	maxFetchBytes = 8 << 20
 	aheadIdleLife = 20 * time.Second
 )
-
-// ErrLaneGone says that a lane was removed during a pull.
-var ErrLaneGone = jetstream.ErrConsumerDeleted
-
-// A Delivery is a message that a worker holds until it acknowledges it.
-type Delivery struct {
-	Message
-	// Problem says why the headers could not be read.
-	Problem error
-	// Redelivered is set when some worker has held the message before.
-	Redelivered bool
-	// Behind counts the messages that the lane had yet to deliver.
-	Behind uint64
-
-	msg jetstream.Msg
-}
-
-func newDelivery(msg jetstream.Msg) (*Delivery, error) {
-	meta, err := msg.Metadata()
-	if err != nil {
-		return nil, err
-	}
-	d := &Delivery{Redelivered: meta.NumDelivered > 1, Behind: meta.NumPending, msg: msg}
-	d.Message, d.Problem = decode(msg.Subject(), msg.Headers(), msg.Data())
-	// Postgres keeps microseconds, and a rebuild must see the same time.
-	d.Input.Position, d.Input.Received = meta.Sequence.Stream, meta.Timestamp.UTC().Truncate(time.Microsecond)
-	return d, nil
-}
-
-// Subject is the subject that the message came on.
-func (d *Delivery) Subject() string { return d.msg.Subject() }
-
-// Ack says that the message is done with. When it is lost, as when those of
-// Hold and Release are, the message is delivered again, which is harmless.
-func (d *Delivery) Ack() { _ = d.msg.Ack() }
-
-// Hold asks for more time.
-func (d *Delivery) Hold() { _ = d.msg.InProgress() }
-
-// Release hands the message to another worker at once.
-func (d *Delivery) Release() { _ = d.msg.Nak() }
 
 // A Lane is a durable consumer of the input stream that workers share. Lanes
 // may overlap: a message that comes by two changes nothing the second time.
 type Lane struct {
-	consumer   jetstream.Consumer
-	fetchBytes int
+	consumer jetstream.Consumer
+	name     string
 }
 
 // Live opens the lane of every input or, given subjects, that of their pool.
@@ -146,8 +103,6 @@ func (c *Client) EndReplay(ctx context.Context, id string) error {
 }
 
 func (c *Client) lane(ctx context.Context, config jetstream.ConsumerConfig) (*Lane, error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
-	defer cancel()
 	stream, err := c.open(ctx, Inputs)
 	if err != nil {
 		return nil, err
@@ -163,30 +118,7 @@ func (c *Client) lane(ctx context.Context, config jetstream.ConsumerConfig) (*La
 	if err != nil {
 		return nil, fmt.Errorf("open consumer %s: %w", config.Durable, err)
 	}
-	return &Lane{consumer: consumer, fetchBytes: max(maxFetchBytes, int(c.conn.MaxPayload())+64<<10)}, nil
-}
-
-// Fetch hands over up to limit messages, each as soon as it comes, for at most
-// the time given. It returns how many came. It can't be cancelled: what the
-// broker sent to an abandoned request would wait out AckWait.
-func (l *Lane) Fetch(limit int, wait time.Duration, deliver func(*Delivery)) (int, error) {
-	fetched, err := l.consumer.Fetch(limit, jetstream.FetchMaxBytes(l.fetchBytes), jetstream.FetchMaxWait(wait))
-	if err != nil {
-		return 0, fmt.Errorf("pull inputs: %w", err)
-	}
-	count := 0
-	for msg := range fetched.Messages() {
-		delivery, err := newDelivery(msg)
-		if err != nil {
-			return count, fmt.Errorf("pull inputs: %w", err)
-		}
-		deliver(delivery)
-		count++
-	}
-	if err := fetched.Error(); err != nil {
-		return count, fmt.Errorf("pull inputs: %w", err)
-	}
-	return count, nil
+	return &Lane{consumer: consumer, name: config.Durable}, nil
 }
 
 // Progress is how far a lane has come.

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/nats-io/nats.go"
@@ -116,6 +117,12 @@ func decode(subject string, header nats.Header, data []byte) (Message, error) {
 		return Message{Product: product, Table: table, Input: worksheet.Input{Format: worksheet.Flat, Data: data}}, reader.err
 	}
 	return m, nil
+}
+
+// place notes where and when the stream stored the message. Postgres keeps
+// microseconds, and a record must see the same time from either.
+func (m *Message) place(sequence uint64, stored time.Time) {
+	m.Input.Position, m.Input.Received = sequence, stored.UTC().Truncate(time.Microsecond)
 }
 
 func (m *Message) validate() error {

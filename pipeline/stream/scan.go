@@ -88,7 +88,14 @@ func next(ctx context.Context, messages jetstream.MessagesContext) (*Delivery, e
 	if err != nil {
 		return nil, err
 	}
-	return newDelivery(msg)
+	meta, err := msg.Metadata()
+	if err != nil {
+		return nil, err
+	}
+	d := &Delivery{}
+	d.Message, d.Problem = decode(msg.Subject(), msg.Headers(), msg.Data())
+	d.place(meta.Sequence.Stream, meta.Timestamp)
+	return d, nil
 }
 
 // lastSequence is that of a subject's newest message, or 0.
