@@ -41,7 +41,7 @@ func newProject(t *testing.T) *project {
 	p.output(exec.Command("./new-secrets", secrets))
 	content, err := os.ReadFile(secrets)
 	p.must(err)
-	for _, line := range strings.Fields(string(content)) {
+	for line := range strings.FieldsSeq(string(content)) {
 		name, value, _ := strings.Cut(line, "=")
 		p.settings[name] = value
 	}

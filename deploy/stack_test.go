@@ -74,7 +74,7 @@ func (p *project) checkImage() {
 }
 
 func (p *project) checkExposure() {
-	for _, address := range strings.Fields(p.inspect("{{range .HostConfig.PortBindings}}{{range .}}[{{.HostIp}}] {{end}}{{end}}")) {
+	for address := range strings.FieldsSeq(p.inspect("{{range .HostConfig.PortBindings}}{{range .}}[{{.HostIp}}] {{end}}{{end}}")) {
 		if address != "[127.0.0.1]" {
 			p.t.Errorf("a port is published on %s", address)
 		}
@@ -95,7 +95,7 @@ func (p *project) disturb(load *load) {
 		p.t.Logf("stop and start %s, then kill and start it", service)
 		p.compose("stop", service)
 		ours := service == "worker" || service == "publisher"
-		for _, id := range strings.Fields(p.docker("ps", "--all", "--quiet", "--filter", p.label(), "--filter", "label=com.docker.compose.service="+service)) {
+		for id := range strings.FieldsSeq(p.docker("ps", "--all", "--quiet", "--filter", p.label(), "--filter", "label=com.docker.compose.service="+service)) {
 			if code := p.docker("inspect", "--format", "{{.State.ExitCode}}", id); ours && code != "0" {
 				p.t.Errorf("%s exits with status %s on SIGTERM", service, code)
 			}

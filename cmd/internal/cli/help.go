@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"reflect"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -31,7 +32,7 @@ func (a *App) examplesFor(node *kong.Node) string {
 		if !node.Target.CanAddr() {
 			continue
 		}
-		if command, ok := node.Target.Addr().Interface().(Command); ok {
+		if command, ok := reflect.TypeAssert[Command](node.Target.Addr()); ok {
 			return command.Examples()
 		}
 	}
