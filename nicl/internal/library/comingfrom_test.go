@@ -86,7 +86,7 @@ func (e entry) cells(t *testing.T) []string {
 	if e.Set != nil {
 		set := parseValue(t, `{"map":`+string(e.Set)+"}")
 		for i, name := range set.Keys() {
-			script += "<br>" + code(name+" = "+abridged(set.Items()[i]))
+			script += "<br>" + "with " + code(name+" = "+abridged(set.Items()[i]))
 		}
 	}
 	gives := "fails as " + code(e.Want.Fail)

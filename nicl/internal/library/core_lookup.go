@@ -64,7 +64,7 @@ func coreMissing(s *eval.Site, err error) (*eval.Validator, error) {
 
 func corePrepareLOV(s *eval.Site) (*eval.Validator, error) {
 	if len(s.Args) > 1 {
-		return coreAmongArguments(func(v, code value.Value) bool { return v.String() == code.String() }), nil
+		return coreAmongArguments(func(v, code value.Value) bool { return !v.IsCollection() && v.String() == code.String() }), nil
 	}
 	name := s.Self().List
 	switch name {

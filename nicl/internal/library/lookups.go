@@ -60,7 +60,7 @@ func init() {
 		},
 		eval.Func{
 			Name: "CODE_NAME", Params: params(aText("label"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
-			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. VOID if there is none; it fails if there are several.",
+			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. Text that fits no code, or several, fails, so that it is not lost.",
 			Examples: []eval.Example{{Script: "CODE_NAME('damaged', 'condition')", Want: `"DMG"`, Workbook: true}},
 			Prepare:  onCodeList(1, codeName),
 		},
@@ -110,7 +110,10 @@ func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
 			found = code
 		}
 	}
-	return textOrVoid(found), nil
+	if found == "" {
+		return value.Void, &value.Mismatch{Value: c.Args[0], Wanted: "a code or a label of the list " + c.Args[1].Describe()}
+	}
+	return value.Text(found), nil
 }
 
 func prepareRows(s *eval.Site) (eval.Run, error) {
