@@ -1,6 +1,7 @@
 package document
 
 import (
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -16,27 +17,24 @@ func YAML(v value.Value, limit int) (string, error) {
 	if v.Weight() > limit/(yamlIndent*v.Depth()+len(`\x00`)) {
 		return "", ErrTooLong
 	}
-	node, err := yamlNode(v)
-	if err != nil {
-		return "", err
-	}
 	var out strings.Builder
 	encoder := yaml.NewEncoder(&out)
 	encoder.SetIndent(yamlIndent)
-	if err := encoder.Encode(node); err != nil {
+	if err := encoder.Encode(yamlNode(v)); err != nil {
 		return "", err
 	}
-	err = encoder.Close()
+	err := encoder.Close()
 	return out.String(), err
 }
 
 // yamlNode builds nodes, which keep the order of keys and every digit of a number.
-func yamlNode(v value.Value) (*yaml.Node, error) {
+func yamlNode(v value.Value) *yaml.Node {
 	node := &yaml.Node{Kind: yaml.ScalarNode}
 	switch v.Kind() {
 	case value.KindText:
-		// Encoding a Go string quotes whatever a reader could take for another type.
-		return node, node.Encode(v.String())
+		if node.Value = v.String(); !plainWords.MatchString(node.Value) || keywords.MatchString(node.Value) {
+			node.Style = yaml.DoubleQuotedStyle
+		}
 	case value.KindVoid:
 		node.Value = "null"
 	case value.KindList, value.KindSet:
@@ -47,17 +45,16 @@ func yamlNode(v value.Value) (*yaml.Node, error) {
 		node.Value = scalarText(v)
 	}
 	for i, item := range v.Items() {
-		members := []value.Value{item}
 		if v.Kind() == value.KindMap {
-			members = []value.Value{value.Text(v.Keys()[i]), item}
+			node.Content = append(node.Content, yamlNode(value.Text(v.Keys()[i])))
 		}
-		for _, member := range members {
-			child, err := yamlNode(member)
-			if err != nil {
-				return nil, err
-			}
-			node.Content = append(node.Content, child)
-		}
+		node.Content = append(node.Content, yamlNode(item))
 	}
-	return node, nil
+	return node
 }
+
+// Text goes without quotes only where no version of YAML reads it as another type.
+var (
+	plainWords = regexp.MustCompile(`^\pL[\pL\w./-]*( [\pL\w./-]+)*$`)
+	keywords   = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|null)$`)
+)

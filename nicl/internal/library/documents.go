@@ -36,12 +36,13 @@ func init() {
 	)
 }
 
-// documentSteps is the price of reading or writing one byte. It also keeps what is read within the budget of bytes.
-const documentSteps = 4
+// documentSteps is the price of reading or writing a document. Being by the
+// byte, it also keeps what is read within the budget of bytes.
+func documentSteps(v value.Value) int { return 200 + 4*v.Weight() }
 
 func parsingDocument(format string, parse func(string) (value.Value, error)) eval.Run {
 	return func(c eval.Call) (value.Value, error) {
-		if err := c.Spend(documentSteps * len(c.Text(0))); err != nil || c.Args[0].IsBlank() {
+		if err := c.Spend(documentSteps(c.Args[0])); err != nil || c.Args[0].IsBlank() {
 			return value.Void, err
 		}
 		v, err := parse(c.Text(0))
@@ -58,7 +59,7 @@ func writingDocument(name string, param eval.Param, write func(v value.Value, li
 		Name: name, Params: params(param), Returns: eval.Text, Summary: summary,
 		Examples: examples(name+"(MAP_OF('core', MAP_OF('depth', (5, 10))))", want),
 		Run: func(c eval.Call) (value.Value, error) {
-			if err := c.Spend(documentSteps * c.Args[0].Weight()); err != nil || c.Args[0].IsVoid() {
+			if err := c.Spend(documentSteps(c.Args[0])); err != nil || c.Args[0].IsVoid() {
 				return value.Void, err
 			}
 			text, err := write(c.Args[0], eval.MaxBytes)

@@ -28,7 +28,15 @@ func compareNumbers(a, b Value) int {
 			return cmp.Compare(x, y)
 		}
 	}
-	return a.Decimal().Cmp(b.Decimal())
+	// Cmp would first scale one to the other's exponent, which is slow when they are far apart.
+	x, y := a.Decimal(), b.Decimal()
+	if x.Sign() != y.Sign() || x.IsZero() {
+		return cmp.Compare(x.Sign(), y.Sign())
+	}
+	if gap := int(x.Exponent()-y.Exponent()) + aboutDigits(x.Coefficient()) - aboutDigits(y.Coefficient()); gap > 2 || gap < -2 {
+		return x.Sign() * cmp.Compare(gap, 0)
+	}
+	return x.Cmp(y)
 }
 
 func addNumbers(a, b Value) (Value, error) {
