@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -132,7 +133,7 @@ func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (
 	}
 	_, uploads := uploadsOf(all)
 	b.tx.ShareUploads(uploads)
-	stored, err := b.tx.Lock(ctx, keys)
+	stored, err := b.tx.Lock(ctx, keys, b.storedBytes())
 	if err != nil {
 		return nil, err
 	}
@@ -155,10 +156,30 @@ func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (
 			e.moved, moved = true, append(moved, entry{identity: home, source: e.source, forced: true})
 		}
 	}
-	if slices.ContainsFunc(stale, func(key sink.Key) bool { return b.entries[key] == nil }) {
-		return nil, sink.ErrConflict
+	return moved, b.checkFound(ctx, stale)
+}
+
+// checkFound starts the batch again if Lock missed a stale record because
+// another worker was rewriting it: its mark must not be used up.
+func (b *batch) checkFound(ctx context.Context, stale []sink.Key) error {
+	missing := slices.DeleteFunc(stale, func(key sink.Key) bool { return b.entries[key] != nil })
+	if len(missing) == 0 {
+		return nil
 	}
-	return moved, nil
+	exists, err := b.tx.HasAny(ctx, missing)
+	if exists {
+		return sink.ErrConflict
+	}
+	return err
+}
+
+// storedBytes is how much the batch may read: small messages, such as deletes,
+// can name large records. A job that can't be split has no limit.
+func (j *job) storedBytes() int {
+	if j.size() == 1 {
+		return math.MaxInt
+	}
+	return 6 * maxBatchBytes
 }
 
 func (b *batch) loadChildren(ctx context.Context) error {
@@ -168,7 +189,7 @@ func (b *batch) loadChildren(ctx context.Context) error {
 			parents = append(parents, key)
 		}
 	}
-	children, err := b.tx.Children(ctx, parents)
+	children, err := b.tx.Children(ctx, parents, b.storedBytes())
 	for _, child := range children {
 		parent := b.entries[child.Parent]
 		parent.children = append(parent.children, child)

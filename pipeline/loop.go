@@ -78,7 +78,7 @@ func (w *Worker) runJob(ctx, grace context.Context, j *job, results chan<- *resu
 	var committed *result
 	w.health.persist(ctx, taskBatch, func() (err error) {
 		committed, err = w.tryJob(grace, j)
-		tooHard := sink.IsDataError(err) || errors.Is(err, errTooSlow)
+		tooHard := sink.IsDataError(err) || errors.Is(err, errTooSlow) || errors.Is(err, sink.ErrTooMuch)
 		if tooHard && j.size() > 1 {
 			return nil
 		}

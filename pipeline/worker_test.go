@@ -173,3 +173,21 @@ func TestAFulcrumRowThatGoesIsDeleted(t *testing.T) {
 	wantRows(t, stack, outcomes, "r/1 3 accepted", "r/2 2 deleted")
 	stack.CheckDownstream()
 }
+
+func TestSmallDeletesOfLargeRecords(t *testing.T) {
+	t.Parallel()
+	stack := pipelinetest.New(t)
+	stack.Publish(plainWorkbook(""))
+	stack.StartWorker()
+	var deletes []stream.Message
+	for n := range 5 {
+		m := message("u", `{"note":"`+strings.Repeat("x", 3<<20)+`"}`)
+		m.Input.ID = fmt.Sprint(n)
+		stack.Send(m)
+		deletes = append(deletes, stream.Message{Product: "P", Table: "u", Kind: stream.Delete, Input: worksheet.Input{ID: m.Input.ID}})
+	}
+	stack.Settle()
+	stack.Send(slices.Repeat(deletes, 2)...)
+	stack.Settle()
+	wantRows(t, stack, `select status || ' ' || count(*) from nicl.outcome group by status`, "deleted 5")
+}

@@ -3,6 +3,7 @@ package sink
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -103,30 +104,51 @@ func (tx *Tx) ShareUploads(uploads []Key) {
 // uploadLock picks one of a few locks, since Postgres has room for only so many.
 func uploadLock(upload Key) int32 { return int32(binary.BigEndian.Uint16(upload[:]) % 32) }
 
+// ErrTooMuch says that the records asked for would not fit in the memory allowed.
+var ErrTooMuch = errors.New("the batch's stored records are too large to hold at once")
+
 // Lock returns those of the source records that exist, and keeps other writers
 // off them. One that another writer has just rewritten is left out, and
-// writing it as new then fails with a conflict.
-func (tx *Tx) Lock(ctx context.Context, sources []Key) ([]*Record, error) {
-	return tx.records(ctx, `where key = any($1) order by key for update`, sources)
+// writing it as new then fails with a conflict. Past maxBytes of inputs and
+// values it returns ErrTooMuch.
+func (tx *Tx) Lock(ctx context.Context, sources []Key, maxBytes int) ([]*Record, error) {
+	return tx.records(ctx, `where key = any($1) order by key for update`, sources, maxBytes)
 }
 
-// Children returns the child rows of locked sources.
-func (tx *Tx) Children(ctx context.Context, sources []Key) ([]*Record, error) {
+// Children returns the child rows of locked sources, or ErrTooMuch as Lock does.
+func (tx *Tx) Children(ctx context.Context, sources []Key, maxBytes int) ([]*Record, error) {
 	if len(sources) == 0 {
 		return nil, nil
 	}
-	return tx.records(ctx, `where parent = any($1)`, sources)
+	return tx.records(ctx, `where parent = any($1)`, sources, maxBytes)
 }
 
-func (tx *Tx) records(ctx context.Context, where string, keys []Key) (records []*Record, err error) {
+func (tx *Tx) records(ctx context.Context, where string, keys []Key, maxBytes int) (records []*Record, err error) {
 	tx.queued.Queue(`select `+recordColumns+` from nicl.record `+where, uuids(keys)).Query(func(rows pgx.Rows) error {
-		records, err = pgx.CollectRows(rows, scanRecord)
-		return err
+		for rows.Next() {
+			record, err := scanRecord(rows)
+			if err != nil {
+				return err
+			}
+			if maxBytes -= len(record.Source.Input.Data) + len(record.Outcome.Values); maxBytes < 0 {
+				return ErrTooMuch
+			}
+			records = append(records, record)
+		}
+		return rows.Err()
 	})
 	if err := tx.flush(ctx); err != nil {
 		return nil, fmt.Errorf("read records: %w", err)
 	}
 	return records, nil
+}
+
+// HasAny reports whether any of the records exists, locked or not.
+func (tx *Tx) HasAny(ctx context.Context, keys []Key) (has bool, err error) {
+	if err := tx.conn.QueryRow(ctx, `select exists (select from nicl.record where key = any($1))`, uuids(keys)).Scan(&has); err != nil {
+		return false, fmt.Errorf("look for records: %w", err)
+	}
+	return has, nil
 }
 
 // Replaced returns, for each upload that has one, its last marker's sequence.
