@@ -66,7 +66,8 @@ func (e *Engine) attach(host Host) {
 	if host == nil {
 		host = EmptyHost{}
 	}
-	e.host.Host, e.machine.Host = host, &e.host
+	e.host.Host = host
+	e.machine.Attach(&e.host)
 }
 
 // State is how far the creation of a register has come. Its check has no bearing on it.
@@ -140,9 +141,9 @@ func (e *Engine) failures(reports []eval.Report) []Failure {
 	failures := make([]Failure, len(reports))
 	for i, r := range reports {
 		failures[i] = Failure{
-			Slot: r.Slot, Field: e.machine.Name(r.Slot), Rule: r.Rule, Err: r.Cause,
-			Value:   value.Printable(r.Value.String(), maxFailureValue),
-			Message: value.Printable(r.Message, maxFailureMessage),
+			Slot: r.Slot, Field: e.machine.Name(r.Slot), Rule: r.Fault.Rule, Err: r.Fault.Cause,
+			Value:   value.Printable(r.Fault.Value.String(), maxFailureValue),
+			Message: value.Printable(r.Fault.Message, maxFailureMessage),
 		}
 	}
 	return failures

@@ -30,6 +30,7 @@ func TestDiagnostics(t *testing.T) {
 		"a:real |  | [IF state = 'OK' REQUIRE]":         {"1:25: error: expected a comma after the condition of IF, not ]"},
 		"a:real |  | [IF state == “OK”, FAIL]":          {"1:11: error: Nicl has no ==; write =", "1:14: error: text goes in straight single quotes, as in 'OK'"},
 		"a:real |  | [IF a > 1 and a < 2, FAIL]":        {"1:11: error: expected a comma after the condition of IF, not and; write AND in upper case"},
+		"a:real |  | [if (a > 1), FAIL]":                {"1:12: error: expected an operator or the end of the statement, not a comma; write IF in upper case"},
 		"a:real |  | [a NOT IN (1, 2)]":                 {"1:4: error: expected an operator or the end of the statement, not NOT; write !(x IN …)"},
 		"a:real |  | [LESS_THAN(3][ASCII]]":             {"1:11: error: this ( is never closed", "1:21: error: this ] closes no ["},
 		"a:real |  | [MATCHES('[a-')]":                  {"1:10: error: MATCHES: bad pattern: a [ is never closed, at character 3"},
@@ -124,7 +125,9 @@ func TestHostileScripts(t *testing.T) {
 		strings.Repeat("[LIST(@, 1)]", 200):   "100 levels",
 		strings.Repeat("[@ + @]", 100):        "budget",
 		strings.Repeat("[(@, @)]", 90):        "budget",
-		"[copy]" + strings.Repeat("[DEFAULT_TO(@)]", 99) + "[REQUIRE]": "filled in",
+		"[copy]" + strings.Repeat("[DEFAULT_TO(@)]", 99) + "[REQUIRE]":   "filled in",
+		"@" + strings.Repeat("+1", 30_000):                               "20,000 operators",
+		"MAP(RANGE(1, 99999), [MATCHES('a', '(ab){999}(cd){999}' + @)])": "budget",
 		"F60(1)": "200,000 parts",
 		`[@+@][@+@][@+@][@+@][@+@][+ '!'][MATCH_REGULAR_EXPRESSION('^(\w+)+\1$')]`: "backtracks too much",
 	} {

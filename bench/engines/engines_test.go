@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"testing"
+	"time"
 )
 
 // An engine holds compiled rules and typed records.
@@ -77,4 +78,36 @@ func BenchmarkEngines(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkRatio lets the engines take turns, and keeps the best time of each
+// on each batch of records, so that other work on the machine hardly moves the ratio.
+func BenchmarkRatio(b *testing.B) {
+	const batch = 100
+	w, records := newWorld(b), readCSV(b, "records", table+".csv")
+	batches := len(records) / batch
+	built, best := make([]engine, len(engines)), make([][]time.Duration, len(engines))
+	for i, kind := range engines {
+		built[i], best[i] = kind.build(b, w, records), slices.Repeat([]time.Duration{time.Hour}, batches)
+	}
+	for b.Loop() {
+		for i, e := range built {
+			for k := range batches {
+				start := time.Now()
+				for row := k * batch; row < (k+1)*batch; row++ {
+					e.judge(row)
+				}
+				best[i][k] = min(best[i][k], time.Since(start))
+			}
+		}
+	}
+	each := make([]float64, len(engines))
+	for i, kind := range engines {
+		for _, elapsed := range best[i] {
+			each[i] += float64(elapsed) / float64(batches*batch)
+		}
+		b.ReportMetric(each[i], kind.name+"-ns/record")
+	}
+	b.ReportMetric(slices.Min(each[1:])/each[0], "times-the-faster-peer")
+	b.ReportMetric(0, "ns/op")
 }

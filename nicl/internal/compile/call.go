@@ -83,6 +83,9 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 	s.uses |= f.Uses
 	s.lintCall(f, n, nodes, args, ctx)
 	c, ok := p.prepare(site)
+	if ok && f.Shortcut != nil && args[0].isIn {
+		c.eval = f.Shortcut(site, c.eval)
+	}
 	site.Compiler = nil
 	if !ok {
 		return unknown()

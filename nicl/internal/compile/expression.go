@@ -228,11 +228,20 @@ func (s *script) binary(n *syntax.Binary, ctx context) code {
 
 // workOf is the price of operating on v. A digit of a long number costs what a stretch of text does.
 func workOf(v value.Value) int {
-	weight := v.Weight()
-	if v.Kind() != value.KindNumber {
-		weight /= eval.BytesPerStep
+	if weightless>>v.Kind()&1 != 0 {
+		return 0
 	}
-	return weight
+	return workOfWeighty(v)
+}
+
+// weightless has a bit for each kind of a fixed size.
+const weightless uint = 1<<value.KindVoid | 1<<value.KindBool | 1<<value.KindDate | 1<<value.KindDuration
+
+func workOfWeighty(v value.Value) int {
+	if v.Kind() == value.KindNumber {
+		return v.Weight()
+	}
+	return v.Weight() / eval.BytesPerStep
 }
 
 func evaluateBoth(m *eval.Machine, in value.Value, left, right eval.Expr) (a, b value.Value, err error) {

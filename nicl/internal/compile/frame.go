@@ -92,6 +92,8 @@ const (
 	maxDiagnostics = 50
 	// maxNodes bounds a script with its functions expanded, which could otherwise double at each level.
 	maxNodes = 200_000
+	// maxDepth bounds the stack, which a run of operators deepens though nothing in it is nested.
+	maxDepth = 20_000
 )
 
 // script is the state of compiling one script.
@@ -110,9 +112,9 @@ type script struct {
 	// defining is the function whose definition is being checked, outside any frame.
 	defining *function
 
-	nodes    int
-	folder   *eval.Machine
-	reported map[Diagnostic]bool
+	nodes, depth int
+	folder       *eval.Machine
+	reported     map[Diagnostic]bool
 
 	result            shape
 	reads             []read

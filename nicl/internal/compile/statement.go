@@ -11,10 +11,12 @@ import (
 
 // statement compiles a node where a statement may stand.
 func (s *script) statement(n syntax.Node, ctx context) code {
-	if s.nodes++; s.nodes > maxNodes {
+	s.depth++
+	defer func() { s.depth-- }()
+	if s.nodes++; s.nodes > maxNodes || s.depth > maxDepth {
 		if !s.overgrown {
 			s.overgrown = true
-			s.errorf(n.Extent(), "with its functions written out, the script exceeds the limit of 200,000 parts")
+			s.errorf(n.Extent(), "with its functions written out, the script exceeds the limit of 200,000 parts, or of 20,000 operators in a row")
 		}
 		return unknown()
 	}
@@ -244,7 +246,7 @@ func (s *script) verdict(n syntax.Node, c code, ctx context) code {
 			return refuse(m, in)
 		}}
 	}
-	return code{shape: c.shape.or(ctx.in), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+	return code{shape: c.or(ctx.in), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		switch v, err := c.eval(m, in); {
 		case err != nil || v.Kind() != value.KindBool:
 			return v, err

@@ -53,9 +53,10 @@ func Compile(source string) (*Pattern, error) {
 		if err != nil {
 			return nil, fmt.Errorf("bad date pattern: %w", err)
 		}
-		if f.letter == '[' {
+		switch f.letter {
+		case '[':
 			open++
-		} else if f.letter == ']' {
+		case ']':
 			open--
 		}
 		if open < 0 {

@@ -40,6 +40,13 @@ func (b *Budget) Afford(count, size int) error {
 
 // Hold charges for a value that was made.
 func (b *Budget) Hold(v value.Value) error {
+	if v.Kind() == value.KindDate {
+		return nil
+	}
+	return b.hold(v)
+}
+
+func (b *Budget) hold(v value.Value) error {
 	if b.bytes += int64(v.Weight()); b.bytes > MaxBytes {
 		return ErrBytes
 	}

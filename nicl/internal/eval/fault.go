@@ -17,7 +17,7 @@ const (
 var ErrSkipRow = errors.New("the row is skipped")
 
 // Fault is why a script failed.
-type Fault struct {
+type Fault struct { //nolint:errname // it is a verdict on the data more than an error of the program
 	Rule    string
 	Value   value.Value
 	Message string

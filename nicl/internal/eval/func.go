@@ -40,6 +40,9 @@ type Func struct {
 	Validator *Validator
 	// PrepareValidator makes the Validator of one call in a script, at compile time.
 	PrepareValidator func(s *Site) (*Validator, error)
+	// Shortcut, if set, speeds up a call whose first argument is @. It answers
+	// the common cases itself, exactly as general would, and leaves it the rest.
+	Shortcut func(s *Site, general Expr) Expr
 }
 
 // Run works out a call. An error fails the script under the function's name.

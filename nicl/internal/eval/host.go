@@ -26,6 +26,26 @@ type Location struct {
 	Zone *time.Location
 }
 
+// place is the host's last answer about a location, which most scripts of a record ask for again.
+type place struct {
+	asked, known bool
+	name         string
+	location     Location
+}
+
+// Attach gives the machine its host.
+func (m *Machine) Attach(host Host) { m.Host, m.place.asked = host, false }
+
+// Location is Host.Location.
+func (m *Machine) Location(name string) (Location, bool) {
+	p := &m.place
+	if !p.asked || p.name != name {
+		p.location, p.known = m.Host.Location(name)
+		p.asked, p.name = true, name
+	}
+	return p.location, p.known
+}
+
 // SampleUse is what a register does with samples.
 type SampleUse uint8
 

@@ -36,7 +36,7 @@ type slot struct {
 type Report struct {
 	Slot  int
 	Check bool
-	*Fault
+	Fault *Fault
 }
 
 // Traced is the result of one step.
@@ -70,6 +70,7 @@ type Machine struct {
 	Failures, Warnings []Report
 	Skipped            bool
 
+	place   place
 	scratch []byte
 	program *Program
 	slots   []slot
@@ -103,7 +104,8 @@ func (m *Machine) Set(i int, v value.Value) {
 	s, t := &m.slots[i], m.program.Registers[i].Type
 	s.present = true
 	// Most cells are already what their register holds.
-	if k := v.Kind(); t == value.TypeString && k == value.KindText && !v.IsBlank() || t == value.TypeDateTime && k == value.KindDate || k == value.KindVoid {
+	if k := v.Kind(); t == value.TypeString && k == value.KindText && v.IsPlainlyFilled() ||
+		t == value.TypeDateTime && k == value.KindDate || t == value.TypeReal && k == value.KindNumber || k == value.KindVoid {
 		s.value = v
 		return
 	}

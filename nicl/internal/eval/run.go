@@ -107,7 +107,7 @@ func (m *Machine) create(i int) {
 func (m *Machine) admit(i int, v value.Value) (value.Value, error) {
 	t := m.program.Registers[i].Type
 	if t == value.TypeDateTime && v.Kind() == value.KindDate ||
-		t == value.TypeString && v.Kind() == value.KindText && !v.IsBlank() && storable(v) {
+		t == value.TypeString && v.Kind() == value.KindText && v.IsPlainlyFilled() && value.IsPlainASCII(v.String()) {
 		return v, nil
 	}
 	converted, err := t.Convert(v)
@@ -180,7 +180,7 @@ func (m *Machine) report(err error) State {
 
 func (m *Machine) dropEchoes() {
 	m.Failures = slices.DeleteFunc(m.Failures, func(r Report) bool {
-		return r.Echo != 0 && m.slots[r.Echo-1].check == Failed
+		return r.Fault.Echo != 0 && m.slots[r.Fault.Echo-1].check == Failed
 	})
 }
 

@@ -81,7 +81,7 @@ const (
 
 // Prepared returns a getter for the parsed form of text argument i, such as a
 // pattern. A constant is parsed now, so that a bad one is a compile error.
-// Anything else is parsed when it differs from the last time.
+// Anything else is parsed when it differs from the last time, and may tell the price of that by a method Steps.
 func Prepared[T any](s *Site, i int, parse func(string) (T, error)) (func(Call) (T, error), error) {
 	if constant, ok := s.Constant(i); ok {
 		parsed, err := parse(constant.String())
@@ -107,6 +107,9 @@ func Prepared[T any](s *Site, i int, parse func(string) (T, error)) (func(Call) 
 			e = &entry{text: string([]byte(text))}
 			e.parsed, e.err = parse(e.text)
 			last.Store(e)
+		}
+		if costly, ok := any(e.parsed).(interface{ Steps() int }); ok && e.err == nil {
+			return e.parsed, c.Spend(costly.Steps())
 		}
 		return e.parsed, e.err
 	}, nil

@@ -31,19 +31,19 @@ func init() {
 			Run:      func(c eval.Call) (value.Value, error) { return c.Args[0], nil },
 		},
 		eval.Func{
-			Name: "IS_BLANK", Aliases: []string{"IS_NULL"}, Params: coreValue, Returns: eval.Bool, Manual: true,
+			Name: "IS_BLANK", Aliases: []string{"IS_NULL"}, Params: coreValue, Returns: eval.Bool, Manual: true, Shortcut: coreBlankShortcut(true),
 			Summary:  "Whether the value is VOID, text of only white space, or an empty collection.",
 			Examples: []eval.Example{{Script: "IS_BLANK(' ')", Want: "true"}, {Script: "[0][IS_BLANK]", Want: "false"}},
 			Run:      func(c eval.Call) (value.Value, error) { return value.Bool(c.Args[0].IsBlank()), nil },
 		},
 		eval.Func{
-			Name: "IS_NOT_BLANK", Aliases: []string{"IS_NOT_NULL"}, Params: coreValue, Returns: eval.Bool, Manual: true,
+			Name: "IS_NOT_BLANK", Aliases: []string{"IS_NOT_NULL"}, Params: coreValue, Returns: eval.Bool, Manual: true, Shortcut: coreBlankShortcut(false),
 			Summary:  "The opposite of `IS_BLANK`.",
 			Examples: []eval.Example{{Script: "[IS_NOT_BLANK]", In: `"oak"`, Want: "true"}},
 			Run:      func(c eval.Call) (value.Value, error) { return value.Bool(!c.Args[0].IsBlank()), nil },
 		},
 		eval.Func{
-			Name: "DEFAULT_TO", Params: []eval.Param{{Name: "value"}, {Name: "default"}}, Manual: true,
+			Name: "DEFAULT_TO", Params: []eval.Param{{Name: "value"}, {Name: "default"}}, Manual: true, Shortcut: coreDefaultShortcut,
 			Summary: "The value, or the default if the value is blank.",
 			Examples: []eval.Example{
 				{Script: "[DEFAULT_TO('OK')]", Want: `"OK"`},

@@ -20,7 +20,7 @@ func init() {
 				{Script: "[LOV('active', 'lost')]", In: `"lost"`, Want: `"lost"`},
 				{Script: "[LOV('active', 'lost')]", In: `"Lost"`, Fail: "LOV"},
 			},
-			PrepareValidator: corePrepareLOV,
+			PrepareValidator: corePrepareLOV, Shortcut: coreLOVShortcut,
 		},
 		eval.Func{
 			Name: "ELEMENT_OF", Params: []eval.Param{{Name: "value"}, {Name: "choices", Variadic: true}}, Implied: eval.Always,

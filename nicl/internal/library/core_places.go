@@ -76,7 +76,7 @@ func corePrepareSite(s *eval.Site) (eval.Run, error) {
 		if err != nil {
 			return value.Void, err
 		}
-		if location, _ := c.Host.Location(name.String()); location.Site != "" {
+		if location, _ := c.Location(name.String()); location.Site != "" {
 			return value.Text(location.Site), nil
 		}
 		return value.Void, nil
@@ -93,12 +93,12 @@ func corePrepareLocationType(s *eval.Site) (*eval.Validator, error) {
 	}
 	return &eval.Validator{
 		Test: func(c eval.Call, v value.Value) (bool, error) {
-			location, known := c.Host.Location(v.String())
+			location, known := c.Location(v.String())
 			return known && value.In(value.Text(location.Type), c.Args[1]), nil
 		},
 		Expect: func(c eval.Call, v value.Value) string {
 			demand := "name a location of type " + value.DescribeAll(value.Flatten(nil, c.Args[1]), " or ")
-			if location, known := c.Host.Location(v.String()); known {
+			if location, known := c.Location(v.String()); known {
 				return demand + ", not " + value.Text(location.Type).Describe()
 			}
 			return demand + ", but no location has that name"
@@ -110,7 +110,7 @@ func coreConvertToUTC(c eval.Call) (value.Value, error) {
 	if c.Args[0].IsBlank() {
 		return value.Void, nil
 	}
-	place, known := c.Host.Location(c.Text(1))
+	place, known := c.Location(c.Text(1))
 	if date := c.Args[0]; date.Kind() == value.KindDate && place.Zone != nil {
 		return c.Zones.InZone(date, place.Zone)
 	}

@@ -16,7 +16,7 @@ func coreExpect(demand string) func(eval.Call, value.Value) string {
 func init() {
 	define("Validators",
 		eval.Func{
-			Name: "REQUIRE", Params: coreValue, Manual: true, Summary: "Passes a value that is not blank.",
+			Name: "REQUIRE", Shortcut: coreRequireShortcut, Params: coreValue, Manual: true, Summary: "Passes a value that is not blank.",
 			Examples: []eval.Example{{Script: "[REQUIRE]", In: "0", Want: "0"}, {Script: "[REQUIRE]", In: `" "`, Fail: "REQUIRE"}},
 			Validator: &eval.Validator{
 				Whole: true, Expect: coreExpect("be filled in"),
@@ -48,7 +48,8 @@ func init() {
 			}},
 		},
 		eval.Func{
-			Name: "ASCII", Params: coreValue, Summary: "Passes text that is all ASCII: no accents, curly quotes or symbols such as °.",
+			Name: "ASCII", Params: coreValue, Shortcut: coreASCIIShortcut,
+			Summary:  "Passes text that is all ASCII: no accents, curly quotes or symbols such as °.",
 			Examples: []eval.Example{{Script: "[ASCII]", In: `"4 C"`, Want: `"4 C"`}, {Script: "[ASCII]", In: `"4 °C"`, Fail: "ASCII"}},
 			Validator: &eval.Validator{Expect: coreExpectASCII, Test: func(_ eval.Call, v value.Value) (bool, error) {
 				return v.Kind() != value.KindText && !v.IsCollection() || coreIsASCII(v.String()), nil
@@ -103,15 +104,7 @@ func coreMessage(c eval.Call, otherwise string) (message string, own bool) {
 }
 
 func coreIsASCII(s string) bool {
-	var bits uint64
-	for ; len(s) >= 8; s = s[8:] {
-		bits |= uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-	}
-	for i := range len(s) {
-		bits |= uint64(s[i])
-	}
-	return bits&0x8080808080808080 == 0
+	return value.IsPlainASCII(s) || !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
 func coreExpectASCII(_ eval.Call, v value.Value) string {
@@ -124,7 +117,7 @@ func coreExpectASCII(_ eval.Call, v value.Value) string {
 // coreLimit defines a validator that passes when the value's order against the limit is between from and to.
 func coreLimit(name string, from, to int, ofNumbers, ofDates, failing string) eval.Func {
 	return eval.Func{
-		Name: name, Params: []eval.Param{{Name: "value"}, {Name: "limit"}},
+		Name: name, Params: []eval.Param{{Name: "value"}, {Name: "limit"}}, Shortcut: coreLimitShortcut(from, to),
 		Summary: "Passes a number that is " + ofNumbers + " the limit, or a date that is " + ofDates + " it. A blank limit passes anything.",
 		Examples: []eval.Example{
 			{Script: "[" + name + "(0)]", In: failing, Fail: name},

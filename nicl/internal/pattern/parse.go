@@ -190,6 +190,9 @@ func (p *parser) cased(s set) set {
 	if p.flags&ignoreCase == 0 {
 		return s
 	}
+	if p.flags&unicodeCase != 0 {
+		p.intervals += int(min(s[0].hi-s[0].lo, 3000)) // folding a range visits its letters
+	}
 	return p.counted(s.folded(p.flags&unicodeCase != 0))
 }
 

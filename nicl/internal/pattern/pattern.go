@@ -28,10 +28,10 @@ func (c *costly) Unwrap() error { return c.error }
 // Pattern is a compiled pattern. It is safe for concurrent use.
 type Pattern struct {
 	translation
-	program      *program
-	groups       int
-	names        map[string]int
-	found, whole linear
+	program           *program
+	groups, intervals int
+	names             map[string]int
+	found, whole      linear
 	// size is the number of instructions that Go's regexp may run at each byte.
 	size int
 	// uses counts the first matches. A table is worth its making only for a pattern that is used again and again.
@@ -51,7 +51,7 @@ func Compile(source string) (*Pattern, error) {
 	if !ok {
 		return nil, errors.New("bad pattern: with its counts written out, it exceeds the limit of 20,000 parts")
 	}
-	p := &Pattern{program: program, groups: parsed.groups, names: parsed.names}
+	p := &Pattern{program: program, groups: parsed.groups, intervals: parsed.intervals, names: parsed.names}
 	if translated := p.translate(nil, tree); !p.failed {
 		p.prepareLinear(string(translated))
 	}
@@ -82,6 +82,9 @@ func sizeOf(re *syntax.Regexp) int {
 	}
 	return size
 }
+
+// Steps is the price of compiling the pattern, which counts can make far larger than its text.
+func (p *Pattern) Steps() int { return 10*(p.program.work+p.size) + 20*p.intervals }
 
 // Groups counts the capturing groups.
 func (p *Pattern) Groups() int { return p.groups }

@@ -69,7 +69,7 @@ func newTable(source string) *table {
 	b.next = make([]uint32, firstState)
 	start := []uint32{uint32(program.Start)}
 	b.start = b.state(b.follow(start, syntax.EmptyBeginText), true)
-	for row := 0; row < len(b.pending); row++ {
+	for row := 0; row < len(b.pending); row++ { //nolint:intrange // filling a row adds more
 		if row*len(b.examples)*len(program.Inst) > maxTableWork {
 			return nil
 		}

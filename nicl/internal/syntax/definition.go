@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -83,7 +84,7 @@ func (p *parser) definition(head, body []token) Definition {
 	case d.End-d.Start > MaxLength:
 		p.report(d.Name.Span, tooLong(p.source[d.Start:d.End]))
 	default:
-		inner := parser{source: p.source, tokens: append(body[:len(body):len(body)], token{Span: Span{d.End, d.End}})}
+		inner := parser{source: p.source, tokens: append(slices.Clip(body), token{Span: Span{d.End, d.End}})}
 		d.Body, d.Broken = inner.script(), false
 		for _, problem := range inner.problems {
 			d.Broken = d.Broken || !problem.Warning

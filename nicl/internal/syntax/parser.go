@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -108,22 +109,28 @@ func (p *parser) fail(s Span, format string, args ...any) Node {
 // unexpected fails at the next token, where wanted should have stood.
 func (p *parser) unexpected(wanted string) Node {
 	t := p.peek()
-	switch {
-	case t.kind == illegal:
+	switch t.kind {
+	case illegal:
 		p.next()
 		bad := p.fail(t.Span, "%s", t.text)
 		p.gaveUp = p.gaveUp || t.End == len(p.source)
 		return bad
-	case t.kind == end:
+	case end:
 		return p.fail(t.Span, "expected %s, but the script ends", wanted)
+	default:
+		return p.fail(t.Span, "expected %s, not %s%s", wanted, cmp.Or(punctuation[t.kind], p.text(t.Span)), p.advice(t))
 	}
-	return p.fail(t.Span, "expected %s, not %s%s", wanted, p.text(t.Span), p.advice(t))
 }
+
+// punctuation names the tokens that would get lost in a sentence.
+var punctuation = map[kind]string{comma: "a comma", semicolon: "a semicolon"}
 
 // advice recognises the common slips behind an unexpected token.
 func (p *parser) advice(t *token) string {
 	following := p.ahead(1)
 	switch upper := strings.ToUpper(t.text); {
+	case p.afterLowerCaseIf():
+		return "; write IF in upper case"
 	case t.kind == not && following.op == In:
 		return "; write !(x IN …)"
 	case t.kind == not && following.op == Equal:
@@ -132,10 +139,17 @@ func (p *parser) advice(t *token) string {
 		return "; write " + upper + " in upper case"
 	case t.kind == ifWord || t.kind == caseWord:
 		return "; end the statement before it with ; or ]"
-	case p.at > 0 && strings.EqualFold(p.tokens[p.at-1].text, "if"):
-		return "; write IF in upper case"
 	}
 	return ""
+}
+
+// afterLowerCaseIf reports whether the statement at hand starts with "if".
+func (p *parser) afterLowerCaseIf() bool {
+	start := p.at
+	for start > 0 && p.tokens[start-1].kind != openBracket && p.tokens[start-1].kind != semicolon {
+		start--
+	}
+	return strings.EqualFold(p.tokens[start].text, "if")
 }
 
 // nested parses something that may contain itself.

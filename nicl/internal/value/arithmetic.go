@@ -23,9 +23,6 @@ func Add(a, b Value) (Value, error) {
 
 // Subtract is Nicl's binary -.
 func Subtract(a, b Value) (Value, error) {
-	if a.IsBlank() || b.IsBlank() {
-		return Void, nil
-	}
 	x, y := a.readBeside(b), b.readBeside(a)
 	switch {
 	case x.Kind() == KindNumber && y.Kind() == KindNumber:
@@ -34,6 +31,8 @@ func Subtract(a, b Value) (Value, error) {
 		return x.shifted(negateDuration(y))
 	case x.Kind() == y.Kind() && (x.Kind() == KindDate || x.Kind() == KindDuration):
 		return Duration(x.n-y.n, int64(x.small())-int64(y.small()))
+	case a.IsBlank() || b.IsBlank():
+		return Void, nil
 	}
 	return Void, fmt.Errorf("cannot subtract %s from %s", b.Explain(), a.Explain())
 }
@@ -105,7 +104,11 @@ func (v Value) readBeside(other Value) Value {
 	if v.Kind() != KindText {
 		return v
 	}
-	if other.Kind() != KindDate {
+	return v.readText(other.Kind())
+}
+
+func (v Value) readText(beside Kind) Value {
+	if beside != KindDate {
 		if number, err := ToNumber(v); err == nil {
 			return number
 		}

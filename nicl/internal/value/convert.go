@@ -6,7 +6,7 @@ import (
 )
 
 // Mismatch says that a value is not what was wanted.
-type Mismatch struct {
+type Mismatch struct { //nolint:errname // it is a verdict on the data more than an error of the program
 	Value Value
 	// Wanted completes "it must be": "a number".
 	Wanted string

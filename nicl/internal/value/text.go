@@ -52,6 +52,21 @@ func (v Value) AppendText(dst []byte) []byte {
 	}
 }
 
+// IsPlainASCII reports whether s is all ASCII, without a NUL.
+func IsPlainASCII(s string) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	var bits uint64 // taking 1 from a NUL sets its top bit
+	for ; len(s) >= 8; s = s[8:] {
+		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		bits |= word | (word - ones)
+	}
+	for i := range len(s) {
+		bits |= uint64(s[i] | (s[i] - 1))
+	}
+	return bits&tops == 0
+}
+
 // maxQuoted caps the characters of a value that a message repeats.
 const maxQuoted = 120
 

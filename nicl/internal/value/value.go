@@ -89,7 +89,15 @@ func (v Value) IsSequence() bool { return v.Kind() == KindList || v.Kind() == Ki
 
 // IsBlank reports whether v is VOID, text of only white space, or an empty collection.
 func (v Value) IsBlank() bool {
-	return v.tag == 0 || (v.tag != uint64(KindText) || v.n == 0 || *(*byte)(v.ptr)-'!' > '~'-'!') && v.isEmpty()
+	return v.tag == 0 || !v.IsPlainlyFilled() && v.isEmpty()
+}
+
+// IsPlainlyFilled is a cheap test that holds for most values that are not blank, and for none that is.
+func (v Value) IsPlainlyFilled() bool {
+	if v.tag == uint64(KindText) {
+		return v.n != 0 && *(*byte)(v.ptr)-'!' <= '~'-'!'
+	}
+	return v.Kind()-KindBool < KindList-KindBool
 }
 
 func (v Value) isEmpty() bool {

@@ -52,6 +52,17 @@ func TestInZone(t *testing.T) {
 	}
 }
 
+func TestIsPlainASCII(t *testing.T) {
+	for at := range 19 {
+		for c := range 256 {
+			text := []byte("\x01\x7f\x01abcdefghijklmnop")
+			if text[at] = byte(c); IsPlainASCII(string(text)) != (0 < c && c < 0x80) {
+				t.Fatalf("wrong for %q", text)
+			}
+		}
+	}
+}
+
 func TestJSONStrings(t *testing.T) {
 	for _, text := range []string{"", `a"b\c`, "\x00\x1b\x7f\u0085\n\t\r", "ñ😀", "a\xffb"} {
 		var read string

@@ -1,0 +1,92 @@
+package library
+
+import (
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/value"
+)
+
+// This file holds the shortcuts of the few functions that make up most of every worksheet.
+
+// coreShort is the length up to which text is too short to be worth charging for.
+const coreShort = 128
+
+func coreIsShortText(v value.Value) bool {
+	return v.Kind() == value.KindText && len(v.String()) <= coreShort
+}
+
+func coreRequireShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsPlainlyFilled() {
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func coreDefaultShortcut(s *eval.Site, general eval.Expr) eval.Expr {
+	fallback, ok := s.Constant(1)
+	if !ok || fallback.Weight() > coreShort {
+		return general
+	}
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		switch {
+		case in.IsVoid():
+			return fallback, nil
+		case in.IsPlainlyFilled():
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func coreBlankShortcut(wanted bool) func(*eval.Site, eval.Expr) eval.Expr {
+	return func(_ *eval.Site, general eval.Expr) eval.Expr {
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			if in.IsVoid() || in.IsPlainlyFilled() {
+				return value.Bool(in.IsVoid() == wanted), nil
+			}
+			return general(m, in)
+		}
+	}
+}
+
+func coreASCIIShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsVoid() || coreIsShortText(in) && value.IsPlainASCII(in.String()) {
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func coreLOVShortcut(s *eval.Site, general eval.Expr) eval.Expr {
+	list := s.Scope().Lists[s.Self().List]
+	if list == nil || len(s.Args) > 1 {
+		return general
+	}
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsVoid() || coreIsShortText(in) && list.Index(in.String()) >= 0 {
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func coreLimitShortcut(from, to int) func(*eval.Site, eval.Expr) eval.Expr {
+	return func(s *eval.Site, general eval.Expr) eval.Expr {
+		arg := s.Args[1]
+		if !arg.Constant && arg.Slot < 0 {
+			return general // evaluating the limit twice could be seen
+		}
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			limit := arg.Value
+			if !arg.Constant {
+				limit, _ = m.Result(arg.Slot)
+			}
+			if order, ok := value.QuickCompare(in, limit); ok && from <= order && order <= to {
+				return in, nil
+			}
+			return general(m, in)
+		}
+	}
+}
