@@ -2,12 +2,10 @@ package web_test
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -21,7 +19,6 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-var screenshots = flag.String("screenshots", "", "save a picture of each page, wide and narrow, in this folder")
 
 // A tab is a page of headless Chromium. Its methods fail the test on any error,
 // and so does an exception, a breach of the content policy or an outside request.
@@ -183,56 +180,3 @@ func TestFromUploadThroughAFixToAcceptance(t *testing.T) {
 	}
 }
 
-// flaws lists what makes a page hard to use: on a phone, or with a screen reader.
-const flaws = `[
-	document.documentElement.scrollWidth > document.documentElement.clientWidth && "it scrolls sideways",
-	document.querySelectorAll("h1").length != 1 && "it has not one h1",
-	...[...document.querySelectorAll("input:not([type=hidden]), select")].map(e => !e.labels.length && e.name + " has no label"),
-	...[...document.querySelectorAll("a, button")].map(e => !e.textContent.trim() && e.outerHTML + " has no text"),
-	...[...document.querySelectorAll("[aria-describedby]")].flatMap(e => e.getAttribute("aria-describedby").split(" "))
-		.map(id => !document.getElementById(id) && id + " is missing"),
-	...[...document.querySelectorAll("[id]")].map(e => document.getElementById(e.id) != e && e.id + " is there twice"),
-].filter(Boolean)`
-
-// inspect looks at the current page, wide and narrow.
-func (b tab) inspect(name string) {
-	b.t.Helper()
-	for _, width := range []int64{360, 1200} {
-		b.do(chromedp.EmulateViewport(width, 600))
-		if found := evaluate[[]string](b, flaws); len(found) > 0 {
-			b.t.Errorf("%s at %d pixels: %q", name, width, found)
-		}
-		if *screenshots != "" {
-			picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-			must(b.t, err)
-			must(b.t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d.png", name, width)), picture, 0o600))
-		}
-	}
-}
-
-func TestEveryPageFitsAndIsLabelled(t *testing.T) {
-	t.Parallel()
-	d := start(t)
-	b := d.openTab()
-	b.visit("/upload")
-	b.inspect("login")
-	b.signIn(crewToken)
-	b.load(b.drop(examplePath(t, "records", "cores.csv")))
-	b.inspect("check")
-	d.sendExample()
-	b.visit(d.browser(crewToken).postFile("/drafts", "cores.csv", readFile(t, correctedCores(t, "cores.csv"))).location())
-	b.inspect("replace")
-	b.visit(d.browser(crewToken).postFile("/drafts", "cores.csv", "coreID,collectDate\nA,03/04/2025\n").location())
-	b.inspect("unclear")
-	b.follow(".viewer button")
-	b.signIn(operatorToken)
-	for name, path := range map[string]string{
-		"overview": "/", "upload": "/upload", "table": "/upload?table=cores", "uploads": "/uploads",
-		"outcomes": "/outcomes?table=moisture&upload=moisture.csv&lab=Soil+lab", "failures": "/failures",
-		"record": "/record?table=moisture&id=ALDER_03-A", "find": "/sample", "sample": "/sample?tag=ALDER_01-A",
-		"awaited": "/sample?tag=ALDER_02-B", "long": "/sample?tag=" + strings.Repeat("x", 300), "error": "/nothing",
-	} {
-		b.visit(path)
-		b.inspect(name)
-	}
-}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -107,7 +108,7 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 	}
 	here := r.keep(draftPath(r.PathValue("id")), optionNames...)
 	body := &draftPage{FileName: file.Name, Here: here, Form: fileForm{
-		Options: here, Prompt: "Drop the corrected file here", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
+		Options: here, Prompt: "Drop the corrected file", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
 	}}
 	status := http.StatusOK
 	if err := s.checkDraft(r, file, body); err != nil {
@@ -115,7 +116,7 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 		if problem == nil || problem.status >= http.StatusInternalServerError {
 			return err
 		}
-		status, body.Problem = problem.status, problem.message
+		status, body.Problem = problem.status, withoutFileName(file.Name, problem.message)
 	}
 	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + file.Name, Body: body})
 }
@@ -129,6 +130,10 @@ func (s *site) checkDraft(r *request, file *heldFile, body *draftPage) error {
 	body.File, body.Table, body.Edits, body.Forbidden = sub.file, sub.table, sub.survey.Edits, sub.survey.Forbidden
 	if body.Mode = r.query.Get("mode"); sub.conflict != nil {
 		body.Mode = "replace"
+	}
+	if body.Mode != "" { // a corrected file is for the same upload, whatever it is called
+		body.Form.Options = address{query: maps.Clone(body.Here.query)}
+		body.Form.Options.query.Set("upload", sub.file.Upload)
 	}
 	if body.Effect, err = s.effect(r.Context(), sub); err != nil {
 		return err

@@ -11,6 +11,8 @@ import (
 type explainedField struct {
 	worksheet.Explanation
 	Description, Units string
+	// Mark is that of the field's gravest note. Notes leaves out what a step says.
+	Mark string
 	Notes              []note
 }
 
@@ -57,9 +59,18 @@ func explainedFields(table *worksheet.Worksheet, row *worksheet.Row) (explained 
 	fields, notes := table.Fields(), notesOf(&row.Outcome)
 	for i, e := range row.Explanation {
 		own := slices.DeleteFunc(slices.Clone(notes), func(n note) bool { return n.Field != e.Field })
-		if e.Typed != "" || len(e.Create)+len(e.Check)+len(own) > 0 {
-			explained = append(explained, explainedField{e, fields[i].Description, fields[i].Units, own})
+		steps := slices.Concat(e.Create, e.Check)
+		if e.Typed == "" && len(steps)+len(own) == 0 {
+			continue
 		}
+		field := explainedField{Explanation: e, Description: fields[i].Description, Units: fields[i].Units}
+		if len(own) > 0 {
+			field.Mark = own[0].Mark
+		}
+		field.Notes = slices.DeleteFunc(own, func(n note) bool {
+			return slices.ContainsFunc(steps, func(step worksheet.Step) bool { return step.Stopped == n.Message })
+		})
+		explained = append(explained, field)
 	}
 	return explained
 }

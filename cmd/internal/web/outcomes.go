@@ -82,6 +82,8 @@ type outcomesPage struct {
 	Counts tally
 	// Pending tells that the workers have not finished with the rows just sent.
 	Pending, Sent bool
+	// Busy tells that rows of the table are queued, which may be the upload's.
+	Busy bool
 	// Status is that of the Records; if empty, they are the rejected and the waiting.
 	Status  worksheet.Status
 	Records recordList
@@ -103,11 +105,16 @@ func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
 	filter.Field, filter.Rule = "", ""
 	u := sink.Upload{Product: filter.Product, Table: filter.Table, Lab: *filter.Lab, Name: filter.Upload}
 	body := &outcomesPage{Upload: u, Here: uploadLink(u), Status: filter.Status, Sent: r.query.Has("sent")}
-	body.Form = fileForm{Options: uploadLink(u), Prompt: "Drop the corrected file here"}
+	body.Form = fileForm{Options: uploadLink(u), Prompt: "Drop the corrected file"}
 	body.Form.Options.query.Set("mode", "replace")
 	p := page{Name: "outcomes", Section: "uploads", Title: u.Name, Body: body}
 	// Asked before the counts, so that they are final when it says so.
-	if body.Pending, err = s.isPending(r, u); err != nil {
+	if body.Sent {
+		body.Pending, err = s.isPending(r, u)
+	} else {
+		body.Busy, err = s.isQueued(r.Context(), u.Product, u.Table)
+	}
+	if err != nil {
 		return err
 	}
 	if body.Pending {
@@ -119,19 +126,15 @@ func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
 	if err := s.listOutcomes(r, filter, body); err != nil {
 		return err
 	}
-	if body.Counts == (tally{}) && !body.Sent {
+	if body.Counts == (tally{}) && !body.Sent && !body.Busy {
 		return refuse(http.StatusNotFound, "No row of the upload %q has been stored in %s.", u.Name, u.Table)
 	}
 	return s.render(w, r, http.StatusOK, p)
 }
 
 func (s *site) isPending(r *request, u sink.Upload) (bool, error) {
-	sent := r.number("sent")
-	if sent == 0 {
-		return false, nil
-	}
 	done, err := s.Stream.Done(r.Context(), u.Product, u.Table)
-	if err != nil || done < uint64(sent) {
+	if err != nil || done < uint64(r.number("sent")) {
 		return true, err
 	}
 	// The rows may have woken each other. On a busy deployment something is always

@@ -22,7 +22,7 @@ func TestFailuresAreGroupedAndFiltered(t *testing.T) {
 	d := start(t)
 	d.sendExample()
 	operator := d.browser(operatorToken)
-	all := operator.get("/failures").says("horizon LOV cores_in rejected 1", "coreID EXISTS moisture_in waiting 1", "Awaits ALDER_02-B")
+	all := operator.get("/failures").says("LOV cores_in rejected 1", "EXISTS moisture_in waiting 1", "Awaits ALDER_02-B")
 	operator.get(all.find(`href="(/sample\?[^"]*)"`)[0]).says("No accepted record has made", "cores.csv, line 5 cores_in · Field crew rejected")
 	for query, want := range map[string]int{
 		"": 4, "table=cores": 2, "status=waiting": 1, "upload=moisture.csv&status=rejected": 1,

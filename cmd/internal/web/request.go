@@ -174,6 +174,9 @@ func (s *site) fail(w http.ResponseWriter, r *request, err error) {
 		problem = &refusal{http.StatusServiceUnavailable, "The server could not finish this. Try again in a minute; the operator's log has the cause."}
 	}
 	if r.fromBrowser() {
+		if viewer, ok := s.identify(r); ok {
+			r.viewer = &viewer
+		}
 		message := inFormWords(problem.message)
 		if s.render(w, r, problem.status, page{Name: "error", Title: http.StatusText(problem.status), Body: message}) == nil {
 			return

@@ -80,6 +80,9 @@ func TestAnUploadIsNoRivalOfItsReplacement(t *testing.T) {
 	crew.check("other.csv", corrected).says("0 ready")
 	d.browser(soilToken).check("bags.csv", corrected, "mode", "replace").says("0 ready", "deletes no row")
 	page := crew.check("bags.csv", corrected).says("2 ready", "deletes 2 rows", "Replace the earlier file")
+	if names := page.find(`type="hidden" name="upload" value="([^"]*)"`); !slices.Equal(names, []string{"bags.csv"}) {
+		t.Errorf("a further correction would go to %q", names)
+	}
 	crew.postForm(strings.Replace(page.submitAddress(), "mode=replace", "mode=", 1)).is(http.StatusConflict)
 	outcomes := crew.postForm(page.submitAddress()).location()
 	d.Settle()
@@ -106,6 +109,7 @@ func TestOutcomesAreWatchedUntilAWorkerComes(t *testing.T) {
 	crew := d.browser(crewToken)
 	page := crew.get(crew.postForm(crew.check("bags.csv", "bagID\nA\n").submitAddress()).location()).says("not final")
 	d.browser(operatorToken).get("/").says("1 queued")
+	crew.get("/outcomes", "table", "bags", "upload", "bags.csv").says("may change")
 	d.StartWorker()
 	d.Settle()
 	_, next, _ := strings.Cut(page.header.Get("Refresh"), "url=")

@@ -28,6 +28,19 @@ var (
 
 func inFormWords(message string) string { return formWords.Replace(message) }
 
+// withoutFileName turns each "name:12: clause" into "Line 12: clause", for a page about that file.
+func withoutFileName(name, message string) string {
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		if clause, ok := strings.CutPrefix(line, name+": "); ok {
+			lines[i] = sentence(clause)
+		} else if numbered, ok := strings.CutPrefix(line, name+":"); ok {
+			lines[i] = "Line " + numbered
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
 func inCurlWords(message string) string {
 	return flagWord.ReplaceAllStringFunc(message, func(flag string) string {
 		switch name, value, _ := strings.Cut(flag[len("--"):], " "); {
