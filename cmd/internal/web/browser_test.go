@@ -19,7 +19,6 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-
 // A tab is a page of headless Chromium. Its methods fail the test on any error,
 // and so does an exception, a breach of the content policy or an outside request.
 type tab struct {
@@ -179,4 +178,3 @@ func TestFromUploadThroughAFixToAcceptance(t *testing.T) {
 		})
 	}
 }
-

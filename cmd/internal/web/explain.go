@@ -12,8 +12,8 @@ type explainedField struct {
 	worksheet.Explanation
 	Description, Units string
 	// Mark is that of the field's gravest note. Notes leaves out what a step says.
-	Mark string
-	Notes              []note
+	Mark  string
+	Notes []note
 }
 
 // explain evaluates a record again, under the workbook that judged it.

@@ -93,7 +93,7 @@ func (s *site) showFailures(w http.ResponseWriter, r *request) error {
 	part := r.pageOf(listRows)
 	if len(groups) > 0 {
 		// One more than a page tells whether there is another.
-		if err := s.DB.Failures(r.Context(), filter, sink.Page{Offset: part.Offset, Limit: part.Limit + 1}, body.Records.add); err != nil {
+		if err := s.DB.FailuresPage(r.Context(), filter, sink.Page{Offset: part.Offset, Limit: part.Limit + 1}, body.Records.add); err != nil {
 			return err
 		}
 	}

@@ -1,11 +1,17 @@
 package web_test
 
 import (
+	"bufio"
 	_ "embed"
 	"fmt"
+	"io"
 	"net/http"
+	"os"
+	"runtime/metrics"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/jackc/pgx/v5"
@@ -75,8 +81,45 @@ func BenchmarkPagesWithAMillionRecords(b *testing.B) {
 			for b.Loop() {
 				last = page.as.get(page.path)
 			}
-			last.t = b
-			last.is(http.StatusOK).says(page.says)
+			if last.status != http.StatusOK || !strings.Contains(last.text(), page.says) {
+				b.Fatalf("status %d, or the page lacks %q", last.status, page.says)
+			}
 		})
 	}
+}
+
+// The rows have keys and make samples, which is the most that a check must remember.
+func BenchmarkCheckOfALargeFile(b *testing.B) {
+	d := startIdle(b, os.DirFS(examplePath(b, "workbook")))
+	for _, rows := range []int{100_000, 400_000} {
+		b.Run(fmt.Sprint(rows, " rows"), func(b *testing.B) {
+			peak := watchHeap(b)
+			for b.Loop() {
+				body, writer := io.Pipe()
+				go func() {
+					out := bufio.NewWriter(writer)
+					fmt.Fprint(out, "--edge\r\nContent-Disposition: form-data; name=file; filename=cores.csv\r\n\r\n", coresHeader)
+					for i := range rows {
+						fmt.Fprint(out, core(fmt.Sprint("ALDER_01-", i)))
+					}
+					fmt.Fprint(out, "\r\n--edge--\r\n")
+					writer.CloseWithError(out.Flush())
+				}()
+				d.script(crewToken).with("Content-Type", "multipart/form-data; boundary=edge").do(http.MethodPost, "/check", body).says(",000 accepted")
+			}
+			b.ReportMetric(float64(peak.Load())/(1<<20), "live-MiB")
+		})
+	}
+}
+
+// watchHeap notes the most that any collection finds alive, until the benchmark ends.
+func watchHeap(b *testing.B) *atomic.Uint64 {
+	var peak atomic.Uint64
+	go func() {
+		for live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}; b.Context().Err() == nil; time.Sleep(20 * time.Millisecond) {
+			metrics.Read(live)
+			peak.Store(max(peak.Load(), live[0].Value.Uint64()))
+		}
+	}()
+	return &peak
 }

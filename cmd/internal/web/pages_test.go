@@ -13,6 +13,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/upload"
 	"github.com/niclstream/niclstream/internal/shareddata"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
+	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -32,6 +33,33 @@ func TestFailuresAreGroupedAndFiltered(t *testing.T) {
 		exported := strings.Count(operator.get("/failures.csv?"+query).body, "\n") - 1
 		if listed != want || exported != want {
 			t.Errorf("%q lists %d and exports %d, want %d", query, listed, exported, want)
+		}
+	}
+}
+
+func TestPagesOfFailuresAreThoseOfTheWholeList(t *testing.T) {
+	t.Parallel()
+	d := start(t)
+	d.sendExample()
+	for _, name := range []string{"a", "b", "c"} {
+		d.script(soilToken).send("moisture-"+name+".csv", moistureHeader+name+"1,,-1,-1\n"+name+"2,2025-06-13,-1,\n")
+	}
+	d.Send(stream.Message{Product: "SOIL.001", Table: "cores_in", Input: worksheet.Input{Data: []byte(`{"coreID":"of no upload"}`)}})
+	d.Settle()
+	for _, filter := range []sink.Filter{{}, {Status: worksheet.Rejected}, {Lab: new("Soil lab")}, {Rule: "REQUIRE"}, {Field: "freshMass", Rule: "GREATER_THAN"}} {
+		var whole, paged []string
+		note := func(ids *[]string) func(string, *worksheet.Outcome) error {
+			return func(_ string, o *worksheet.Outcome) error {
+				*ids = append(*ids, o.RecordID)
+				return nil
+			}
+		}
+		must(t, d.DB.Failures(t.Context(), filter, sink.Page{}, note(&whole)))
+		for offset := 0; offset <= len(whole); offset += 3 {
+			must(t, d.DB.FailuresPage(t.Context(), filter, sink.Page{Offset: offset, Limit: 3}, note(&paged)))
+		}
+		if len(whole) < 4 || !slices.Equal(paged, whole) {
+			t.Errorf("%+v: the pages have %q, and the list %q", filter, paged, whole)
 		}
 	}
 }

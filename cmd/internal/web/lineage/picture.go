@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/rivo/uniseg"
 )
@@ -12,7 +13,7 @@ import (
 const (
 	boxHeight  = 48
 	boxPadding = 10
-	columnGap  = 40
+	columnGap  = 36
 	rowGap     = 10
 	margin     = 4
 	runeWidth  = 7.3
@@ -48,7 +49,7 @@ func (f *Family) Draw() Picture {
 		width := 0
 		for _, i := range column {
 			m := f.members[i]
-			box := Box{Sample: m.Sample, TagLabel: shorten(m.Tag), ClassLabel: shorten(m.Class), Focus: i == 0}
+			box := Box{Sample: m.Sample, TagLabel: shorten(m.Tag), ClassLabel: shorten(withoutTable(m.Class)), Focus: i == 0}
 			runes := max(uniseg.StringWidth(box.TagLabel), uniseg.StringWidth(box.ClassLabel))
 			p.Boxes[i], width = box, max(width, int(float64(runes)*runeWidth)+2*boxPadding)
 		}
@@ -107,6 +108,14 @@ func arrow(from, to Box) string {
 	x1, y1, x2, y2 := from.X+from.Width, from.Y+boxHeight/2, to.X, to.Y+boxHeight/2
 	const bend, head = columnGap / 2, 7
 	return fmt.Sprintf("M%d %dC%d %d %d %d %d %dh%d", x1, y1, x1+bend, y1, x2-head-bend, y2, x2-head, y2, head)
+}
+
+// withoutTable leaves the field's name of a class that is named TABLE_in.FIELD.
+func withoutTable(class string) string {
+	if _, field, _ := strings.Cut(class, "_in."); field != "" {
+		return field
+	}
+	return class
 }
 
 // shorten drops the middle of a long name, since tags differ most at their ends.

@@ -1,0 +1,67 @@
+package sink
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// A stretch is an upload's part of the list of failures, or with no upload a
+// whole table's, and the number of matches that the tally has for it.
+type stretch struct {
+	Table, Upload string
+	Matches       int
+}
+
+// FailuresPage is Failures for a page with a limit. It asks the tally which
+// uploads the page falls in, and so reads no other upload's records.
+func (db *DB) FailuresPage(ctx context.Context, filter Filter, page Page, visit func(lab string, o *worksheet.Outcome) error) error {
+	// One record can fail a rule in several fields, and a field under several rules.
+	if countsRecords := (filter.Field == "") == (filter.Rule == ""); !countsRecords && page.Offset > 0 {
+		return db.Failures(ctx, filter, page, visit)
+	}
+	stretches, err := db.stretches(ctx, filter)
+	for _, s := range stretches {
+		if err != nil || page.Limit == 0 {
+			break
+		}
+		if page.Offset >= s.Matches {
+			page.Offset -= s.Matches
+			continue
+		}
+		filter.Table, filter.Upload = s.Table, s.Upload
+		err = db.Failures(ctx, filter, page, func(lab string, o *worksheet.Outcome) error {
+			page.Limit--
+			return visit(lab, o)
+		})
+		page.Offset = 0
+	}
+	return err
+}
+
+// stretches returns those with matches, in the order of Failures. A Filter can't
+// single out the records of no upload, so a table with any is one stretch.
+func (db *DB) stretches(ctx context.Context, filter Filter) ([]stretch, error) {
+	where := filter.where()
+	where.add(`status in ('rejected', 'waiting')`)
+	where.equalIfSet("field", filter.Field)
+	where.equalIfSet("rule", filter.Rule)
+	where.add(`(rule = '') = ` + where.bind(filter.Field == "" && filter.Rule == ""))
+	rows, _ := db.pool.Query(ctx, `select table_name, case when whole then '' else upload end, sum(count)::bigint
+		from (select table_name, upload, count, bool_or(upload = '') over (partition by table_name) as whole
+			from nicl.tally where `+where.sql()+`) t
+		group by 1, 2`, where.args...)
+	stretches, err := pgx.CollectRows(rows, pgx.RowToStructByPos[stretch])
+	if err != nil {
+		return nil, fmt.Errorf("find the uploads with failures: %w", err)
+	}
+	slices.SortFunc(stretches, func(a, b stretch) int {
+		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(uploadKey(a.Upload), uploadKey(b.Upload)))
+	})
+	return stretches, nil
+}
