@@ -30,7 +30,7 @@ var spoilers = [][2]string{
 
 func TestEnginesAgree(t *testing.T) {
 	w, records := newWorld(t), readCSV(t, "records", table+".csv")
-	for i := range len(records) {
+	for i := range records {
 		spoiled, spoiler := maps.Clone(records[i]), spoilers[i%len(spoilers)]
 		spoiled[spoiler[0]] = spoiler[1]
 		records = append(records, spoiled)
