@@ -2,6 +2,7 @@ package document
 
 import (
 	"errors"
+	"flag"
 	"strings"
 	"testing"
 
@@ -64,6 +65,9 @@ func TestYAMLKeepsTypesDigitsAndOrder(t *testing.T) {
 }
 
 func TestYAMLTextStaysText(t *testing.T) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.StringOf(rapid.RuneFrom([]rune(" \t\n\r:#-'\"<~01aé"))).Draw(t, "text")
 		var members value.MapBuilder

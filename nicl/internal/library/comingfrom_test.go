@@ -67,8 +67,11 @@ func writeNeighbour(t *testing.T, page *strings.Builder, n neighbour) {
 	for _, from := range order {
 		shown, name := map[string]bool{}, code(from)
 		for _, e := range entries {
+			if e.From != from {
+				continue
+			}
 			spelling := literals.ReplaceAllString(e.Script, "")
-			if e.From != from || shown[spelling] && e.Note == "" && e.Omitted == "" {
+			if shown[spelling] && e.Note == "" && e.Omitted == "" {
 				continue
 			}
 			fmt.Fprintf(page, "| %s | %s |\n", name, strings.Join(e.cells(t), " | "))

@@ -28,11 +28,11 @@ func init() {
 		writingDocument("TO_JSON", anyValue("value"), func(v value.Value, _ int) (string, error) { return string(v.AppendJSON(nil)), nil },
 			"A value as JSON text. A date is written in UTC, and a duration as its seconds.", `"{\"core\":{\"depth\":[5,10]}}"`),
 		writingDocument("TO_XML", aMap("map"), document.XML,
-			"A map as XML text, the reverse of `PARSE_XML`. A key that is no XML name fails.", `"<core><depth>5</depth><depth>10</depth></core>"`),
+			"A map as XML text, the reverse of `PARSE_XML`. A key that is no XML name fails, as does a text over 16 MiB.", `"<core><depth>5</depth><depth>10</depth></core>"`),
 		writingDocument("TO_YAML", anyValue("value"), document.YAML,
-			"A value as YAML text.", `"core:\n  depth:\n    - 5\n    - 10\n"`),
+			"A value as YAML text, of at most 16 MiB.", `"core:\n  depth:\n    - 5\n    - 10\n"`),
 		writingDocument("TO_PROPERTIES", aMap("map"), document.Properties,
-			"A map as the `key=value` lines of a Java properties file, with nested keys and positions joined by dots.", `"core.depth.1=5\ncore.depth.2=10\n"`),
+			"A map as the `key=value` lines of a Java properties file, with nested keys and positions joined by dots; at most 16 MiB.", `"core.depth.1=5\ncore.depth.2=10\n"`),
 	)
 }
 
@@ -53,6 +53,11 @@ func parsingDocument(format string, parse func(string) (value.Value, error)) eva
 	}
 }
 
+const (
+	longestDocument                  = 16 << 20
+	errLongDocument value.LimitError = "the text could exceed the limit of 16 MiB for a document"
+)
+
 // writingDocument defines a function from a writer that gives up beyond a limit of bytes.
 func writingDocument(name string, param eval.Param, write func(v value.Value, limit int) (string, error), summary, want string) eval.Func {
 	return eval.Func{
@@ -62,9 +67,9 @@ func writingDocument(name string, param eval.Param, write func(v value.Value, li
 			if err := c.Spend(documentSteps(c.Args[0])); err != nil || c.Args[0].IsVoid() {
 				return value.Void, err
 			}
-			text, err := write(c.Args[0], eval.MaxBytes)
+			text, err := write(c.Args[0], longestDocument)
 			if errors.Is(err, document.ErrTooLong) {
-				err = eval.ErrBytes
+				err = errLongDocument
 			}
 			return value.Text(text), cmp.Or(err, c.Spend(len(text)/eval.BytesPerStep))
 		},

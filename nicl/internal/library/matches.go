@@ -53,7 +53,7 @@ func init() {
 			Name: "REPLACE_MATCHES", Params: params(aText("text"), aText("pattern"), orBlank(aText("replacement"))), Returns: eval.Text,
 			Summary: "The text with every match of a regular expression replaced. In the replacement `$0` is the match, `$1` or `${name}` a group, " +
 				"and `\\$` a dollar sign.",
-			Examples: examples(`REPLACE_MATCHES('Rubrum, Acer', '(\w+), (\w+)', '$2 $1')`, `"Acer Rubrum"`),
+			Examples: examples(`REPLACE_MATCHES('a   b', ' +', '_')`, `"a_b"`, `REPLACE_MATCHES('Rubrum, Acer', '(\w+), (\w+)', '$2 $1')`, `"Acer Rubrum"`),
 			Prepare:  allMatches(replaceMatches),
 		},
 		eval.Func{
