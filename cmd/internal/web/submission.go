@@ -48,7 +48,7 @@ func (r *request) flags() (intake.Flags, error) {
 	}
 	_, knownMode := modes[r.query.Get("mode")]
 	_, encodingErr := htmlindex.Get(flags.Encoding)
-	problem := ""
+	var problem string
 	switch order, mark := flags.DateOrder, flags.Decimal; {
 	case !knownMode:
 		problem = "The mode must be replace or append."
