@@ -2,6 +2,7 @@ package worksheet
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -51,8 +52,14 @@ func (h locationHost) Location(name string) (nicl.Location, bool) { return h.loc
 type family struct {
 	rows []*Row
 
-	mutex  sync.Mutex
-	values map[int][]nicl.Value // of a slot in each row; nil while they are being created
+	mutex   sync.Mutex
+	columns map[int]*siblingColumn // by slot
+}
+
+// A siblingColumn is one field in every row of a family.
+type siblingColumn struct {
+	values []nicl.Value // nil while they are being created
+	failed []int        // the rows in which the field could not be created
 }
 
 func (e *evaluator) Siblings(slot int) ([]nicl.Value, int, error) {
@@ -64,33 +71,46 @@ func (e *evaluator) Siblings(slot int) ([]nicl.Value, int, error) {
 		f.mutex.Lock()
 		defer f.mutex.Unlock()
 	}
-	values, err := f.valuesOf(e.sheet, slot)
-	return values, e.row.sibling, err
+	column, err := f.column(e.sheet, slot)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case len(column.failed) == 0:
+		return column.values, e.row.sibling, nil
+	case slices.Contains(column.failed, e.row.sibling) && e.engine.State(slot) == nicl.Failed:
+		return nil, 0, nicl.ErrUnavailable // The field reports it.
+	}
+	// A total of the other rows would pass for the whole.
+	at := column.failed[0]
+	return nil, 0, fmt.Errorf("%s can't be worked out in row %d of the repeatable (%s); correct that row",
+		e.sheet.fields[slot].Name, at+1, f.rows[at].ID)
 }
 
-// valuesOf creates a field in every row, once. It is VOID where that fails, which
-// that row reports itself.
-func (f *family) valuesOf(s *Worksheet, slot int) ([]nicl.Value, error) {
-	values, begun := f.values[slot]
-	switch {
-	case values != nil:
-		return values, nil
+// column creates a field in every row, once.
+func (f *family) column(s *Worksheet, slot int) (*siblingColumn, error) {
+	switch column, begun := f.columns[slot]; {
+	case begun && column.values != nil:
+		return column, nil
 	case begun:
 		return nil, fmt.Errorf("%s needs its own value in the other rows", s.fields[slot].Name)
 	case s.frame().Info(slot).Uses&nicl.UsesSamples != 0:
 		return nil, fmt.Errorf("%s comes from samples, so other rows can't read it", s.fields[slot].Name)
-	case f.values == nil:
-		f.values = map[int][]nicl.Value{}
+	case f.columns == nil:
+		f.columns = map[int]*siblingColumn{}
 	}
-	f.values[slot], values = nil, make([]nicl.Value, len(f.rows))
+	column, values := &siblingColumn{}, make([]nicl.Value, len(f.rows))
+	f.columns[slot] = column
 	for i, row := range f.rows {
 		e := s.evaluator()
 		e.row, e.cells, e.kinds, e.inFamily = row, row.in.Cells, nil, true
 		e.fill(e.engine, nil)
 		e.engine.Create(e, slot)
 		values[i] = e.engine.Value(slot)
+		if e.engine.State(slot) != nicl.Created && !e.engine.Skipped() {
+			column.failed = append(column.failed, i)
+		}
 		e.release()
 	}
-	f.values[slot] = values
-	return values, nil
+	column.values = values
+	return column, nil
 }

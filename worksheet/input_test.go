@@ -114,14 +114,18 @@ func TestFulcrumChildrenSeeTheirSiblings(t *testing.T) {
 		"t ; total ; real ; create=[SUM(SIBLINGS(mass))]",
 		"t ; n ; integer ; create=[ROW_NUMBER]",
 	)}).Worksheets()[0]
-	rows := s.Rows(worksheet.Input{Format: worksheet.Fulcrum, ID: "r", Data: []byte(`{"id":"r","form_values":{"aaaa":"P","bbbb":[
-		{"id":"x","form_values":{"cccc":"1"}}, {"id":"y","form_values":{"cccc":"no"}}, {"id":"z","form_values":{"cccc":"2"}}]}}`)})
-	mustSettle(t, rows, nil)
-	for i, want := range []string{
-		`r/x 0 accepted {"plot":"P","mass":2,"total":6,"n":1}`, `r/y 1 rejected mass/dataType…`, `r/z 2 accepted {"plot":"P","mass":4,"total":6,"n":3}`,
+	for second, wants := range map[string][]string{
+		"":   {`r/x 0 accepted {"plot":"P","mass":2,"total":6,"n":1}`, `r/y 1 accepted {"plot":"P","total":6,"n":2}`, `r/z 2 accepted {"plot":"P","mass":4,"total":6,"n":3}`},
+		"no": {`r/x 0 rejected total/SIBLINGS…mass can't be worked out in row 2 of the repeatable (r/y)…`, `r/y 1 rejected mass/dataType…`, `r/z 2 rejected total/SIBLINGS…`},
 	} {
-		if got := fmt.Sprint(rows[i].ID, " ", rows[i].Child, " ", verdict(rows[i])); !like(got, want) {
-			t.Errorf(" got %s\nwant %s", got, want)
+		rows := s.Rows(worksheet.Input{Format: worksheet.Fulcrum, ID: "r", Data: []byte(`{"id":"r","form_values":{"aaaa":"P","bbbb":[
+			{"id":"x","form_values":{"cccc":"1"}}, {"id":"y","form_values":{"cccc":"` + second + `"}}, {"id":"z","form_values":{"cccc":"2"}}]}}`)})
+		mustSettle(t, rows, nil)
+		for i, want := range wants {
+			got := fmt.Sprint(rows[i].ID, " ", rows[i].Child, " ", verdict(rows[i]))
+			if !like(got, want) || len(rows[i].Outcome.Failures) > 1 {
+				t.Errorf(" got %s\nwant %s", got, want)
+			}
 		}
 	}
 }
