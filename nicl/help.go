@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/compile"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/library"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 )
 
 // FunctionNames lists, in order, the functions that scripts can call: the

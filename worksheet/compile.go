@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
@@ -149,7 +150,7 @@ func (d *draft) sourcesOf(slots []int) []bool {
 func (d *draft) slotNamed(def *definition, c column, name string) int {
 	slot, ok := d.slots[name]
 	if !ok {
-		d.errorf(def.at(c, name), "the table has no field %s%s", name, didYouMean(name, maps.Keys(d.slots)))
+		d.errorf(def.at(c, name), "the table has no field %s%s", name, spell.Hint(name, maps.Keys(d.slots)))
 		return -1
 	}
 	return slot

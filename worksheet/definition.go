@@ -3,6 +3,8 @@ package worksheet
 import (
 	"slices"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/spell"
 )
 
 // A column is one of a worksheet file's.
@@ -94,7 +96,7 @@ func (t table) warnOfMisspeltColumns(names []string) {
 	absent := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return t.column(name) >= 0 })
 	for i, header := range t.reader.Header() {
 		known := slices.ContainsFunc(names, func(name string) bool { return t.column(name) == i })
-		if hint := didYouMean(header, slices.Values(absent)); !known && hint != "" && header != "entryValidationRulesForm" {
+		if hint := spell.Hint(header, slices.Values(absent)); !known && hint != "" && header != "entryValidationRulesForm" {
 			t.warnf(t.header(), "column %s is ignored%s", header, hint)
 		}
 	}

@@ -2,7 +2,9 @@ package worksheet
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -41,7 +43,11 @@ func (s *Worksheet) MatchHeader(header []string) []Column {
 
 // nearField returns the field, of those not taken, that an unknown column may mean.
 func (s *Worksheet) nearField(column string, taken func(field int) bool) string {
-	return nearest(column, func(yield func(string) bool) {
+	name := column
+	if units := strings.IndexAny(column, "(["); units > 0 { // as in "mass (g)"
+		name = column[:units] + " " // A name is not near itself.
+	}
+	return spell.Nearest(name, func(yield func(string) bool) {
 		for i := range s.fields {
 			if !taken(i) && !yield(s.fields[i].Name) {
 				return

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/spell"
 )
 
 // A locationFile is reference/locations being read.
@@ -85,7 +87,7 @@ func (f *locationFile) link() {
 		}
 		hint := ""
 		if unknown[row.parent] = true; len(unknown) <= mostHints {
-			hint = didYouMean(row.parent, maps.Keys(f.byName))
+			hint = spell.Hint(row.parent, maps.Keys(f.byName))
 		}
 		f.warnf(place{file: f.file, line: row.line}, "the parent %s is not a location%s", row.parent, hint)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -28,7 +29,7 @@ func (d *draft) parseRoles(def *definition) (roles Role) {
 			roles |= 1 << bit
 			continue
 		}
-		hint := cmp.Or(didYouMean(name, slices.Values(roleNames)), "; the roles are "+strings.Join(roleNames, ", ")+", joined by |")
+		hint := cmp.Or(spell.Hint(name, slices.Values(roleNames)), "; the roles are "+strings.Join(roleNames, ", ")+", joined by |")
 		d.errorf(def.at(columnRole, name), "unknown role %s%s", name, hint)
 	}
 	return roles

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -167,7 +168,7 @@ func (l *loader) checkClasses(drafts []*draft) {
 			}
 			hint, known := hints[class]
 			if !known {
-				hint = didYouMean(class, maps.Keys(made))
+				hint = spell.Hint(class, maps.Keys(made))
 				hints[class] = hint
 			}
 			if warned[class] = true; hint != "" || !open {

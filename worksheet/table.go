@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -66,7 +67,7 @@ func (t table) require(names ...string) bool {
 		if t.column(name) < 0 {
 			ok = false
 			hint := ""
-			if near := nearest(name, slices.Values(t.reader.Header())); near != "" {
+			if near := spell.Nearest(name, slices.Values(t.reader.Header())); near != "" {
 				hint = "; is " + near + " meant to be it?"
 			}
 			t.errorf(t.header(), "there is no column %s%s", name, hint)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -82,7 +83,7 @@ func (w *Workbook) suggestTable(name string) string {
 		}
 	}
 	for _, typed := range []string{name, name + inputSuffix} {
-		if hint := didYouMean(strings.TrimPrefix(typed, neonPrefix), slices.Values(names)); hint != "" {
+		if hint := spell.Hint(strings.TrimPrefix(typed, neonPrefix), slices.Values(names)); hint != "" {
 			return hint
 		}
 	}

@@ -100,6 +100,10 @@ func TestMatchHeader(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got %v; want %v", got, want)
 	}
+	got = s.MatchHeader([]string{"dryMass(g)", "Plot ID [text]"})
+	if want := []worksheet.Column{{-1, "dryMass", -1}, {-1, "plotID", -1}}; !slices.Equal(got, want) {
+		t.Errorf("with units, got %v; want %v", got, want)
+	}
 }
 
 func TestSiteAndZoneComeFromAncestors(t *testing.T) {

@@ -134,6 +134,7 @@ func (c *compiler) addDefault(i, written int) {
 	case c.index.isStatus(name):
 		c.add(i, target{fact: recordFacts["status"]})
 	default:
+		fold := func(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 		if near := filter(fields, func(p *place) bool { return fold(p.DataName) == fold(name) }); near != nil {
 			c.warn(i, "%s has no fulcrumPath and the form has no such data name, so it stays blank; did you mean %s?",
 				name, near[0].path)

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/spell"
 )
 
 // A target is where a path leads: a form value or a fact, below some repeatables.
@@ -167,7 +169,7 @@ func resolveFact(chain []string, step string) (target, error) {
 	case childFacts[name] != nil:
 		return target{}, fmt.Errorf("only a child of a repeatable has %s; write REPEATABLE/%[1]s", step)
 	}
-	if near := nearest(name, slices.Sorted(maps.Keys(facts))); near != "" {
+	if near := spell.Nearest(name, maps.Keys(facts)); near != "" {
 		return target{}, fmt.Errorf("a Fulcrum record has no %s; did you mean _%s?", step, near)
 	}
 	return target{}, fmt.Errorf("a Fulcrum record has no %s", step)
@@ -191,13 +193,13 @@ func (x *index) missing(outer *place, step string) error {
 	inScope := filter(x.places, func(p *place) bool { return p.within(outer) })
 	for _, p := range slices.Concat(inScope, x.places) {
 		for _, name := range []string{p.DataName, p.Key} {
-			if _, seen := paths[name]; !seen {
+			if _, seen := paths[name]; !seen && name != "" {
 				names, paths[name] = append(names, name), p.path
 			}
 		}
 	}
-	if near := nearest(step, names); near != "" {
-		message += "; did you mean " + paths[near] + "?"
+	if path := cmp.Or(paths[step], paths[spell.Nearest(step, slices.Values(names))]); path != "" {
+		message += "; did you mean " + path + "?"
 	}
 	return errors.New(message)
 }

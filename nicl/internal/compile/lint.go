@@ -3,8 +3,8 @@ package compile
 import (
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/syntax"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )

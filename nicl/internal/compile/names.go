@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/library"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/syntax"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/niclstream/niclstream/nicl/internal/spell"
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 

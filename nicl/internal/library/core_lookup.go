@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
-	"github.com/niclstream/niclstream/nicl/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
@@ -48,7 +48,7 @@ func init() {
 		eval.Func{
 			Name: "SIBLINGS", Params: params(eval.Param{Name: "field", Mode: eval.Field}), Returns: eval.List, Uses: eval.UsesSiblings,
 			Summary: "The values of a field in every child of the same Fulcrum repeatable and parent, this one included, in order. " +
-				"A value that its own row rejects as unreadable is VOID. Any other row has only its own. `SUM(SIBLINGS(mass))` is the total of the record.",
+				"It fails, naming the row, if the field can't be created in one of them. Any other row has only its own. `SUM(SIBLINGS(mass))` is the total of the record.",
 			Examples: []eval.Example{{Script: "mass / SUM(SIBLINGS(mass))", Set: `{"mass":3}`, Want: "1"}},
 			Run:      siblingValues,
 		},

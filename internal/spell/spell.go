@@ -3,26 +3,27 @@ package spell
 
 import (
 	"iter"
-	"strings"
+	"unicode"
 )
 
 // longest bounds the words that are compared, since the work grows with its square.
 const longest = 128
 
-// Nearest returns the candidate that is closest to word, ignoring case, or ""
-// if none is close. Of equally close ones it returns the first in byte order,
-// so that the answer does not depend on the order of the candidates.
+// Nearest returns the candidate that is closest to word, ignoring case and
+// separators, or "" if none is close. Of equally close ones it returns the first
+// in byte order, so that the answer does not depend on the order of the candidates.
 func Nearest(word string, candidates iter.Seq[string]) string {
 	if len(word) > longest {
 		return ""
 	}
-	folded := []rune(strings.ToLower(word))
+	var wordRoom, candidateRoom [longest]rune
+	folded := letters(wordRoom[:0], word)
 	best, bound := "", min(len(folded)/3, 4)
 	for candidate := range candidates {
 		if candidate == word || len(candidate) > longest {
 			continue
 		}
-		d := distance(folded, []rune(strings.ToLower(candidate)), bound)
+		d := distance(folded, letters(candidateRoom[:0], candidate), bound)
 		if d < bound || d == bound && (best == "" || candidate < best) {
 			best, bound = candidate, d
 		}
@@ -36,6 +37,17 @@ func Hint(word string, candidates iter.Seq[string]) string {
 		return "; did you mean " + near + "?"
 	}
 	return ""
+}
+
+// letters appends a name in lower case without its separators, so that plotID
+// and plot_id are no distance apart.
+func letters(runes []rune, name string) []rune {
+	for _, r := range name {
+		if r != ' ' && r != '_' && r != '-' && r != '.' {
+			runes = append(runes, unicode.ToLower(r))
+		}
+	}
+	return runes
 }
 
 // distance counts the insertions, deletions, changes and swaps of neighbours
