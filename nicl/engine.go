@@ -49,6 +49,9 @@ func (e *Engine) Refuse(slot int, rule, cell, message string) {
 	e.machine.Refuse(slot, &eval.Fault{Rule: rule, Value: value.Text(cell), Message: message})
 }
 
+// Omit leaves out a register's create script, so that its initial value is its created one.
+func (e *Engine) Omit(slot int) { e.machine.Omit(slot) }
+
 // Create creates only the given registers and those that they read. A later
 // Create or Run does not redo them. A nil host is an EmptyHost.
 func (e *Engine) Create(host Host, slots ...int) {

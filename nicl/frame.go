@@ -86,6 +86,8 @@ type Info struct {
 	Classes []ClassName
 	// MayBeList says that the create script can give a list.
 	MayBeList bool
+	// IsRead says that a script may read the created value, by its name or a computed one.
+	IsRead bool
 	// Reads lists the slots that the create script itself may read, in order.
 	Reads []int
 	// Functions holds the source of each workbook function that the create script uses.
@@ -118,7 +120,7 @@ const (
 
 func newInfo(r *Register, facts compile.Facts) Info {
 	info := Info{
-		Sample: SampleUse(facts.Sample), RefersToSample: facts.Refers, MayBeList: facts.List,
+		Sample: SampleUse(facts.Sample), RefersToSample: facts.Refers, MayBeList: facts.List, IsRead: facts.IsRead,
 		Reads: facts.Reads, Functions: facts.Calls,
 		Uses: Uses(facts.Uses &^ eval.UsesRecord), CheckUses: Uses(facts.CheckUses &^ eval.UsesRecord),
 	}

@@ -53,10 +53,14 @@ func quote(text string) string { return nicl.Text(clip(text, quoteBytes)).Litera
 // read finds the cells of the evaluator's row.
 func (e *evaluator) read() error {
 	in := &e.row.in
-	e.cells, e.kinds = in.Cells, nil
+	e.cells, e.kinds, e.bySlot = in.Cells, nil, in.Format != Flat || e.row.spans != nil
 	switch {
 	case in.Format != Flat:
 		return e.row.unreadable
+	case e.row.spans != nil:
+		e.object.Recall(e.row.text, e.row.spans)
+		e.cells, e.kinds = e.object.Cells, e.object.Kinds
+		return nil
 	case in.Columns != nil:
 		e.layout.match(e.sheet, in.Columns)
 		if err := checkCells(in); err != nil {
@@ -75,6 +79,21 @@ func (e *evaluator) read() error {
 		e.cells, e.kinds = e.object.Cells, e.object.Kinds
 	}
 	return e.layout.err
+}
+
+// remember notes where the JSON just read has each field, to spare parsing it again.
+func (e *evaluator) remember() {
+	const slabSpans = 2048
+	if e.bySlot || e.row.in.Columns != nil || e.warnsOfColumns() {
+		return
+	}
+	n := len(e.layout.columnOf)
+	if len(e.spans) < n {
+		e.spans = make([]flat.Span, max(n, slabSpans))
+	}
+	if e.object.Locate(e.row.text, e.layout.columnOf, e.spans[:n]) {
+		e.row.spans, e.spans = e.spans[:n:n], e.spans[n:]
+	}
 }
 
 func tooLarge(size int) error {
@@ -105,10 +124,13 @@ func checkCells(in *Input) error {
 
 // column returns the index of a slot's cell, or -1 if the input lacks its column.
 func (e *evaluator) column(slot int) int {
-	if e.row.in.Format != Flat {
-		return slot
+	switch {
+	case !e.bySlot:
+		return e.layout.columnOf[slot]
+	case e.kinds != nil && e.kinds[slot] == flat.Absent:
+		return -1
 	}
-	return e.layout.columnOf[slot]
+	return slot
 }
 
 // cell returns what was typed for a field.
@@ -168,11 +190,15 @@ func joinArray(array, separator string) (string, error) {
 	return strings.Join(elements, separator), nil
 }
 
+func (e *evaluator) warnsOfColumns() bool {
+	return !e.bySlot && e.row.in.Upload == "" && e.layout.unknown
+}
+
 // unknownColumns returns a warning for each value that no field takes. For a file
 // there is one warning a column instead, from whoever reads it.
 func (e *evaluator) unknownColumns() (warnings []Failure) {
 	const most = 20
-	if in := &e.row.in; in.Format != Flat || in.Upload != "" || !e.layout.unknown {
+	if !e.warnsOfColumns() {
 		return nil
 	}
 	for i, cell := range e.cells {

@@ -45,6 +45,7 @@ func (l *loader) compile(definitions []*definition) *draft {
 	d.checkRoles()
 	d.compileSamples()
 	d.compileKey()
+	d.findIdleUIDs()
 	d.compileFulcrum(definitions)
 	return d
 }

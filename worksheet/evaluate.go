@@ -22,7 +22,9 @@ type evaluator struct {
 	layout layout
 	cells  []string
 	kinds  []flat.Kind
-	slab   []byte // the values of many rows, so that each needs no allocation
+	spans  []flat.Span // room for those of many rows
+	bySlot bool        // cells has an element for each field, not for each column
+	slab   []byte      // the values of many rows, so that each needs no allocation
 
 	lastPlace knownPlace
 	inFamily  bool // it creates a sibling's value, and its caller holds the family's lock
@@ -88,6 +90,10 @@ func (e *evaluator) run(complete bool) []nicl.Failure {
 	e.resetSampling(complete)
 	if e.row.Explain {
 		e.startExplanation()
+	} else if e.row.OmitValues {
+		for _, slot := range e.sheet.idleUIDs {
+			e.engine.Omit(slot)
+		}
 	}
 	e.fill(e.engine, nil)
 	e.engine.Run(e)

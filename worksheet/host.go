@@ -102,7 +102,7 @@ func (f *family) column(s *Worksheet, slot int) (*siblingColumn, error) {
 	f.columns[slot] = column
 	for i, row := range f.rows {
 		e := s.evaluator()
-		e.row, e.cells, e.kinds, e.inFamily = row, row.in.Cells, nil, true
+		e.row, e.cells, e.kinds, e.bySlot, e.inFamily = row, row.in.Cells, nil, true, true
 		e.fill(e.engine, nil)
 		e.engine.Create(e, slot)
 		values[i] = e.engine.Value(slot)

@@ -144,3 +144,28 @@ func TestExplanation(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestAppendRowsLeavesNothingOfTheLastBatch(t *testing.T) {
+	s := find(t, load(t, files{"w.csv": sheet("t ; tag ; string ; check=[MIGHT_EXIST]", "t ; n ; real")}), "t")
+	var rows []*worksheet.Row
+	for _, c := range [][2]string{{`{"tag":"a","n":1}`, `accepted {"tag":"a","n":1}`}, {`{"n":"x"}`, "rejected n/…"}, {`{"n":22}`, `accepted {"n":22}`}} {
+		rows = s.AppendRows(rows[:0], worksheet.Input{ID: "r", Data: []byte(c[0])})
+		if mustSettle(t, rows, memoryStore{}); len(rows) != 1 || !like(verdict(rows[0]), c[1]) {
+			t.Errorf("%s: got %s", c[0], verdict(rows[0]))
+		}
+	}
+}
+
+func TestCodesMatchInEitherUnicodeForm(t *testing.T) {
+	const composed, apart = "r\u00e9colt\u00e9", "re\u0301colte\u0301"
+	workbook := load(t, files{
+		"w.csv": sheet("t ; a ; string ; create=[LOV] ; list=one", "t ; b ; string ; create=[LOV] ; list=other",
+			"t ; c ; string ; check=[LOV('"+composed+"', 'x')]", "t ; d ; string ; create=[CODE_NAME('one')]"),
+		"reference/lovs.csv": "name,code\none," + composed + "\nother," + apart + "\n",
+	})
+	typed := `{"a":"` + apart + `","b":"` + composed + `","c":"` + apart + `"}`
+	expect(t, workbook,
+		"t "+typed+" => accepted "+typed,
+		`t {"d":"`+apart+`"} => accepted {"d":"`+composed+`"}`,
+		`t {"a":"recolte"} => rejected a/LOV…`)
+}

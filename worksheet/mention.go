@@ -29,6 +29,7 @@ func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, stored bool)
 	if e.row = row; e.read() != nil {
 		return
 	}
+	e.remember()
 	e.fill(e.engine, s.samples.sources)
 	e.engine.Create(e, s.samples.early...)
 	for i := range s.samples.fields {

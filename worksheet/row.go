@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/niclstream/niclstream/worksheet/internal/flat"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
@@ -34,10 +35,11 @@ type Row struct {
 
 	sheet      *Worksheet
 	in         Input
-	text       string  // in.Data, copied once
-	unreadable error   // of a Fulcrum record
-	family     *family // of a Fulcrum row
-	sibling    int     // its index there
+	text       string      // in.Data, copied once
+	spans      []flat.Span // where text has each field, if it was read and is to be read again
+	unreadable error       // of a Fulcrum record
+	family     *family     // of a Fulcrum row
+	sibling    int         // its index there
 }
 
 // Rows returns the rows of an input, to be settled. A flat input has one, with the
@@ -71,6 +73,19 @@ func (s *Worksheet) Rows(in Input) []*Row {
 		rows[i], siblings.rows = row, append(siblings.rows, row)
 	}
 	return rows
+}
+
+// AppendRows appends the rows of an input. Like the elements themselves, the
+// Rows that they point to past the length of rows may be overwritten, so that a
+// slice that is cut back for each batch needs no new ones.
+func (s *Worksheet) AppendRows(rows []*Row, in Input) []*Row {
+	if n := len(rows); in.Format == Flat && n < cap(rows) && rows[:n+1][n] != nil {
+		rows = rows[:n+1]
+		*rows[n] = Row{}
+		s.identify(rows[n], &in, in.ID)
+		return rows
+	}
+	return append(rows, s.Rows(in)...)
 }
 
 func (s *Worksheet) oneRow(in *Input, unreadable error) []*Row {

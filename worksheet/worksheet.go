@@ -24,6 +24,9 @@ type Worksheet struct {
 	key                  *key
 	samples              *samples
 
+	idleUIDs []int // the slots of the UIDs that only the values show
+	judgesID bool
+
 	form    string
 	mapping *fulcrum.Mapping
 }
@@ -61,5 +64,9 @@ func (s *Worksheet) Fields() []Field { return slices.Clone(s.fields) }
 func (s *Worksheet) MakesSamples() bool {
 	return s.samples != nil && slices.ContainsFunc(s.samples.fields, func(f sampleField) bool { return !f.needs() })
 }
+
+// JudgesID reports whether a flat row's ID can have a bearing on its status, failures
+// or warnings, or on another row's. If not, a row with OmitValues and without Explain needs no ID.
+func (s *Worksheet) JudgesID() bool { return s.judgesID }
 
 func (s *Worksheet) subject() subject { return subject{Token(s.product), Token(s.table)} }

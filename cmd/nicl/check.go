@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -43,6 +44,9 @@ nicl check --workbook survey/workbook --format jsonl --now 2024-06-01 mass.csv`
 }
 
 func (c *checkCommand) Run(ctx context.Context) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(checkGCPercent)
+	}
 	now, err := parseNow(c.Now)
 	if err != nil {
 		return err
@@ -74,6 +78,9 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	}
 	return nil
 }
+
+// checkGCPercent trades some memory for fewer collections.
+const checkGCPercent = 300
 
 func parseNow(typed string) (time.Time, error) {
 	if typed == "" {

@@ -11,7 +11,7 @@ import (
 )
 
 // checkBatch is how many rows of a stream are settled at a time.
-const checkBatch = 512
+const checkBatch = 256
 
 // checkFiles prints the outcomes of the files in order. It first holds and settles
 // the rows that bear on others, by making a sample or by taking their place.
@@ -97,7 +97,7 @@ func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *h
 		rows, size = rows[:0], 0
 		return out.print(file.Name, batch)
 	}
-	err := file.EachRow(ctx, "", func(row *intake.Row) error {
+	add := func(row *intake.Row) error {
 		if seen != nil {
 			if before, err := seen.Set(spill.KeyOf([]byte(row.Input.ID)), 1); before != 0 || err != nil {
 				return err
@@ -107,11 +107,17 @@ func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *h
 		for _, cell := range row.Cells {
 			size += len(cell)
 		}
-		if rows = append(rows, row.Worksheet.Rows(row.Input)...); len(rows) < checkBatch && size < worksheet.MaxRecordBytes {
+		if rows = row.Worksheet.AppendRows(rows, row.Input); len(rows) < checkBatch && size < worksheet.MaxRecordBytes {
 			return nil
 		}
 		return finish()
-	})
+	}
+	var err error
+	if seen != nil || out.showsIDs() || file.Worksheets[0].JudgesID() {
+		err = file.EachRow(ctx, "", add)
+	} else {
+		err = file.EachAnonymous(ctx, add)
+	}
 	if err != nil {
 		return err
 	}

@@ -23,6 +23,9 @@ func (o *checkOutput) wants(row *worksheet.Row) bool {
 	return len(o.lines) == 0 || slices.Contains(o.lines, row.Outcome.Line)
 }
 
+// showsIDs reports whether it may print the ID of a flat row, or a value made from it.
+func (o *checkOutput) showsIDs() bool { return o.jsonl || o.explain }
+
 // mark asks for what will be printed, and no more.
 func (o *checkOutput) mark(rows []*worksheet.Row) {
 	for _, row := range rows {

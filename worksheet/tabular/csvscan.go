@@ -3,6 +3,8 @@ package tabular
 import (
 	"errors"
 	"io"
+	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -61,11 +63,10 @@ func (s *csvScanner) next() (*rawRow, error) {
 
 // fill reads on. It at least doubles a long row, to keep rescanning linear.
 func (s *csvScanner) fill() error {
-	if want := max(blockSize, len(s.text)); len(s.buf) < want {
-		s.buf = make([]byte, want)
-	}
-	n, err := io.ReadFull(s.stream, s.buf)
-	s.text += string(s.buf[:n])
+	kept, want := len(s.text), max(blockSize, len(s.text))
+	s.buf = slices.Grow(append(s.buf[:0], s.text...), want)
+	n, err := io.ReadFull(s.stream, s.buf[kept:kept+want])
+	s.text = string(s.buf[:kept+n])
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		s.atEOF = true
 		return nil
@@ -75,9 +76,14 @@ func (s *csvScanner) fill() error {
 
 // scanRow scans the row that s.text starts with, and returns its size.
 func (s *csvScanner) scanRow() (int, error) {
-	text, cells := s.text, s.row.cells[:0]
+	text := s.text
+	cells, i, ended := scanUnquoted(text, s.separator, s.row.cells[:0])
 	s.multiline, s.careless = false, -1
-	for i := 0; ; i++ {
+	if ended {
+		s.row.cells = cells
+		return s.scanLineEnd(i)
+	}
+	for ; ; i++ {
 		start := i
 		for i < len(text) && text[i] == ' ' {
 			i++
@@ -102,6 +108,31 @@ func (s *csvScanner) scanRow() (int, error) {
 			return s.scanLineEnd(i)
 		}
 	}
+}
+
+// scanUnquoted scans a row's cells up to the first with a quote, eight bytes at
+// a time. It returns where the line ends, or else where the next cell starts.
+func scanUnquoted(text string, separator byte, cells []string) (_ []string, at int, ended bool) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	separators, start := ones*uint64(separator), 0
+	for i := 0; i+8 <= len(text) && len(cells)+8 <= MaxColumns; i += 8 {
+		t := text[i : i+8]
+		w := uint64(t[0]) | uint64(t[1])<<8 | uint64(t[2])<<16 | uint64(t[3])<<24 |
+			uint64(t[4])<<32 | uint64(t[5])<<40 | uint64(t[6])<<48 | uint64(t[7])<<56
+		// It marks every separator, quote and line end, and a few other bytes.
+		marks := (((w ^ separators) - ones) | ((w ^ ones*'"') - ones) | (w - ones*('\r'+1))) &^ w & highs
+		for ; marks != 0; marks &= marks - 1 {
+			switch end := i + bits.TrailingZeros64(marks)/8; text[end] {
+			case separator:
+				cells, start = append(cells, text[start:end]), end+1
+			case '\n', '\r':
+				return append(cells, text[start:end]), end, true
+			case '"':
+				return cells, start, false
+			}
+		}
+	}
+	return cells, start, false
 }
 
 func (s *csvScanner) scanLineEnd(i int) (int, error) {

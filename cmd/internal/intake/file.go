@@ -45,9 +45,10 @@ type File struct {
 	// Warnings are about the file as a whole, such as an unknown column.
 	Warnings []tabular.Error
 
-	source Source
-	closer io.Closer
-	rows   func(ctx context.Context, visit func(*Row) error) error
+	source  Source
+	closer  io.Closer
+	rows    func(ctx context.Context, visit func(*Row) error) error
+	tabular *tableFile // nil for Fulcrum records
 }
 
 // A Column is a column of a file.
@@ -114,12 +115,31 @@ func (f *File) Each(ctx context.Context, visit func(*worksheet.Worksheet, worksh
 // EachRow is Each with all that is known of a row, and the word that a progress
 // bar shows, or "" for no bar. The Row is reused.
 func (f *File) EachRow(ctx context.Context, doing string, visit func(*Row) error) error {
+	if f.tabular != nil {
+		if err := f.tabular.sift(ctx, doing != ""); err != nil {
+			return err
+		}
+	}
+	return f.read(doing, func() error { return f.rows(ctx, visit) })
+}
+
+// EachAnonymous is EachRow, without a bar, for a caller that has no use for the ID
+// of a flat input, nor for Content. Leaving them out saves much of the time.
+func (f *File) EachAnonymous(ctx context.Context, visit func(*Row) error) error {
+	if f.tabular == nil {
+		return f.EachRow(ctx, "", visit)
+	}
+	return f.read("", func() error { return f.tabular.eachAnonymous(ctx, visit) })
+}
+
+// read makes one more reading of a file, which must not change meanwhile.
+func (f *File) read(doing string, reading func() error) error {
 	if err := f.checkUnchanged(); err != nil {
 		return err
 	}
 	f.source.progress.start(doing, f.Name)
 	defer f.source.progress.stop()
-	if err := f.rows(ctx, visit); err != nil {
+	if err := reading(); err != nil {
 		return classify(err)
 	}
 	return f.checkUnchanged()

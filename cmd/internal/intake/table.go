@@ -29,7 +29,7 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 	if err := t.openReader(workbook, flags); err != nil {
 		return err
 	}
-	f.Worksheets, f.rows = []*worksheet.Worksheet{t.table}, t.eachRow
+	f.Worksheets, f.rows, f.tabular = []*worksheet.Worksheet{t.table}, t.eachRow, t
 	if err := t.matchHeader(); err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 	if len(t.keys) > 0 {
 		return t.checkKeys(ctx)
 	}
-	return t.sift(ctx)
+	return nil
 }
 
 // openReader finds the table, if need be, and then its header.
@@ -145,17 +145,33 @@ func (t *tableFile) checkKeys(ctx context.Context) error {
 // the disk, and so cost more than another reading.
 var siftAbove = 1_500_000
 
-// sift finds the rows of a long file that may be repeated.
-func (t *tableFile) sift(ctx context.Context) error {
-	if t.Inputs <= siftAbove {
+// sift finds, once, the rows of a long file without keys that may be repeated.
+func (t *tableFile) sift(ctx context.Context, showProgress bool) error {
+	if t.Inputs <= siftAbove || len(t.keys) > 0 || t.sieve != nil {
 		return nil
 	}
-	t.sieve = spill.NewSieve()
-	ids := newIdentifier(t.table, t.Lab, t.Upload, t.header)
-	t.source.progress.start("Comparing the rows of", t.Name)
+	doing := ""
+	if showProgress {
+		doing = "Comparing the rows of"
+	}
+	sieve, ids := spill.NewSieve(), newIdentifier(t.table, t.Lab, t.Upload, t.header)
+	err := t.read(doing, func() error {
+		return t.scan(ctx, func(row *tabular.Row) error {
+			sieve.Add(ids.content(row))
+			return nil
+		})
+	})
+	if err == nil {
+		t.sieve = sieve
+	}
+	return err
+}
+
+func (t *tableFile) eachAnonymous(ctx context.Context, visit func(*Row) error) error {
+	out := &Row{Worksheet: t.table}
 	return t.scan(ctx, func(row *tabular.Row) error {
-		t.sieve.Add(ids.content(row))
-		return nil
+		out.Input, out.Cells = t.input(row), row.Cells
+		return visit(out)
 	})
 }
 

@@ -46,7 +46,9 @@ type Table struct {
 func NewTable(keys int) (*Table, error) {
 	slots := ((keys+keys/3)/windowSlots + 2) * windowSlots
 	if slots <= memorySlots {
-		return &Table{slots: slots, window: make([]byte, slots*slotSize)}, nil
+		window := make([]byte, slots*slotSize)
+		clear(window) // A new page that is read before it is written faults twice.
+		return &Table{slots: slots, window: window}, nil
 	}
 	file, err := NewFile()
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 // link puts the scripts in order, reports cycles, and works out what is known only of the whole frame.
 func (f *frame) link() {
 	f.linkNeeds()
+	f.markRead()
 	sorter := sorter{visited: map[*script]bool{}}
 	for _, s := range f.scripts {
 		sorter.visit(s)
@@ -47,6 +48,19 @@ func (f *frame) linkNeeds() {
 			if d.FindsSample || f.facts[slot].Sample == eval.NeedsSample {
 				s.reads = append(s.reads, read{on: f.script(slot, false), span: *s.readsNeeds})
 			}
+		}
+	}
+}
+
+func (f *frame) markRead() {
+	for _, s := range f.scripts {
+		for _, read := range s.reads {
+			f.facts[read.on.slot].IsRead = true
+		}
+	}
+	if slices.ContainsFunc(f.scripts, func(s *script) bool { return s.readsAny }) {
+		for slot := range f.facts {
+			f.facts[slot].IsRead = true
 		}
 	}
 }

@@ -26,6 +26,8 @@ type Facts struct {
 	Classes []Class
 	// List says that the value may be a list.
 	List bool
+	// IsRead says that a script may read the value, by its name or a computed one.
+	IsRead bool
 	// Uses is what creating the value depends on, through other registers too.
 	// CheckUses is what the check itself calls on.
 	Uses, CheckUses eval.Uses

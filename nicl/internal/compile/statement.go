@@ -265,7 +265,7 @@ func (s *script) plainDemand(n syntax.Node) func(*eval.Machine, value.Value) str
 	syntax.Walk(n, func(n syntax.Node) {
 		if name, ok := n.(*syntax.Name); ok {
 			if slot, ok := s.program.Slots[name.Text]; ok && !seen[slot] && len(slots) < most {
-				seen[slot], slots = true, append(slots, slot)
+				seen[slot], s.facts[slot].IsRead, slots = true, true, append(slots, slot)
 			}
 		}
 	})

@@ -109,6 +109,12 @@ func (m *Machine) Set(i int, v value.Value) {
 		s.value = v
 		return
 	}
+	if t == value.TypeDateTime && v.Kind() == value.KindText {
+		if date, err := value.ParseDate(v.String()); err == nil {
+			s.value = date
+			return
+		}
+	}
 	converted, err := t.Convert(v)
 	if err != nil {
 		s.value = v
@@ -127,6 +133,13 @@ func (m *Machine) typeFault(i int, err error) *Fault {
 func (m *Machine) Refuse(i int, f *Fault) {
 	m.slots[i].create, m.slots[i].present = Failed, true
 	m.Failures = append(m.Failures, Report{Slot: i, Fault: f})
+}
+
+// Omit leaves out a register's create script.
+func (m *Machine) Omit(i int) {
+	if s := &m.slots[i]; s.create == Pending {
+		s.create = Done
+	}
 }
 
 // Result returns a register's value, if it has been created, and the state of its creation.

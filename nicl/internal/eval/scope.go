@@ -63,6 +63,7 @@ func (s *Scope) Table(name string) (*Table, error) {
 type CodeList struct {
 	Codes, Labels []string
 	index         map[string]int
+	composed      map[string]int // only the codes that composing changes
 }
 
 // NewCodeList makes a list. Labels is parallel to codes, or shorter.
@@ -71,12 +72,30 @@ func NewCodeList(codes, labels []string) *CodeList {
 	copy(list.Labels, labels)
 	for i, code := range slices.Backward(list.Codes) {
 		list.index[code] = i
+		if composed := value.Composed(code); composed != code {
+			if list.composed == nil {
+				list.composed = map[string]int{}
+			}
+			list.composed[composed] = i
+		}
 	}
 	return list
 }
 
-// Index returns the position of a code from 0, or -1.
+// Index returns the position of a code from 0, or -1. An accent matches whether
+// it is part of its letter or a character of its own.
 func (l *CodeList) Index(code string) int {
+	if i := l.exactIndex(code); i >= 0 {
+		return i
+	}
+	code = value.Composed(code)
+	if i, ok := l.composed[code]; ok {
+		return i
+	}
+	return l.exactIndex(code)
+}
+
+func (l *CodeList) exactIndex(code string) int {
 	// Comparing a few strings, most of another length, beats hashing one.
 	if len(l.Codes) <= 12 {
 		return slices.Index(l.Codes, code)

@@ -64,7 +64,9 @@ func coreMissing(s *eval.Site, err error) (*eval.Validator, error) {
 
 func corePrepareLOV(s *eval.Site) (*eval.Validator, error) {
 	if len(s.Args) > 1 {
-		return coreAmongArguments(func(v, code value.Value) bool { return !v.IsCollection() && v.String() == code.String() }), nil
+		return coreAmongArguments(func(v, code value.Value) bool {
+			return !v.IsCollection() && (v.String() == code.String() || coreSameAccents(v.String(), code.String()))
+		}), nil
 	}
 	name := s.Self().List
 	switch name {
@@ -87,6 +89,11 @@ func corePrepareLOV(s *eval.Site) (*eval.Validator, error) {
 		},
 		Expect: func(_ eval.Call, v value.Value) string { return coreExpectOneOf(v, list.Codes, "the list "+name) },
 	}, nil
+}
+
+// coreSameAccents reports whether two texts differ only in how their accents are encoded.
+func coreSameAccents(a, b string) bool {
+	return (!coreIsASCII(a) || !coreIsASCII(b)) && value.Composed(a) == value.Composed(b)
 }
 
 // coreExpectOneOf spells the choices out if they are few, and otherwise names their source.

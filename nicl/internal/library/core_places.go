@@ -17,7 +17,7 @@ func init() {
 			{Script: "[NAMED_LOCATION_TYPE('plot' OR 'SITE')]", In: `"TOOL_001"`, Want: `"TOOL_001"`, Workbook: true},
 			{Script: "[NAMED_LOCATION_TYPE('SITE')]", In: `"TOOL_001"`, Fail: "NAMED_LOCATION_TYPE", Workbook: true},
 		},
-		PrepareValidator: corePrepareLocationType,
+		PrepareValidator: corePrepareLocationType, Shortcut: coreLocationTypeShortcut,
 	})
 	define("Dates", eval.Func{
 		Name: "CONVERT_TO_UTC", Params: []eval.Param{{Name: "date"}, {Name: "place"}}, Returns: eval.Date, Elementwise: true, Uses: eval.UsesLocations,
@@ -28,7 +28,8 @@ func init() {
 			{Script: "[CONVERT_TO_UTC('TOOL_001')]", In: `"2019-06-16T03:28"`, Want: `{"date":"2019-06-16T11:28:00Z"}`, Workbook: true},
 			{Script: "[CONVERT_TO_UTC(namedLocation)][STRING]", In: `"2019-06-16"`, Want: `"2019-06-16T12:00-08:00[US/Alaska]"`, Workbook: true},
 		},
-		Prepare: func(s *eval.Site) (eval.Run, error) { return coreConvertToUTC, coreNeedLocations(s) },
+		Shortcut: coreConvertToUTCShortcut,
+		Prepare:  func(s *eval.Site) (eval.Run, error) { return coreConvertToUTC, coreNeedLocations(s) },
 	})
 	define("Record",
 		eval.Func{

@@ -90,3 +90,35 @@ func coreLimitShortcut(from, to int) func(*eval.Site, eval.Expr) eval.Expr {
 		}
 	}
 }
+
+func coreConvertToUTCShortcut(s *eval.Site, general eval.Expr) eval.Expr {
+	slot := s.Args[1].Slot
+	if slot < 0 {
+		return general
+	}
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if name, _ := m.Result(slot); in.Kind() == value.KindDate && coreIsShortText(name) {
+			if place, _ := m.Location(name.String()); place.Zone != nil {
+				if date, err := m.Zones.InZone(in, place.Zone); err == nil {
+					return date, nil
+				}
+			}
+		}
+		return general(m, in)
+	}
+}
+
+func coreLocationTypeShortcut(s *eval.Site, general eval.Expr) eval.Expr {
+	wanted, ok := s.Constant(1)
+	if !ok || !coreIsShortText(wanted) || wanted.IsBlank() {
+		return general
+	}
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if coreIsShortText(in) {
+			if place, known := m.Location(in.String()); known && place.Type == wanted.String() {
+				return in, nil
+			}
+		}
+		return general(m, in)
+	}
+}

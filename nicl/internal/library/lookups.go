@@ -95,15 +95,19 @@ func onCodeList(i int, run func(eval.Call, *eval.CodeList) (value.Value, error))
 
 func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
 	typed := strings.TrimSpace(c.Text(0))
-	if typed == "" || list.Index(typed) >= 0 {
-		return textOrVoid(typed), nil
+	if typed == "" {
+		return value.Void, nil
 	}
+	if i := list.Index(typed); i >= 0 {
+		return value.Text(list.Codes[i]), nil
+	}
+	typed = value.Composed(typed)
 	if err := c.Spend(len(list.Codes)); err != nil {
 		return value.Void, err
 	}
 	found := ""
 	for i, code := range list.Codes {
-		if strings.EqualFold(code, typed) || strings.EqualFold(list.Labels[i], typed) {
+		if strings.EqualFold(value.Composed(code), typed) || strings.EqualFold(value.Composed(list.Labels[i]), typed) {
 			if found != "" && found != code {
 				return value.Void, fmt.Errorf("%s could be %s or %s", c.Args[0].Describe(), value.Text(found).Describe(), value.Text(code).Describe())
 			}

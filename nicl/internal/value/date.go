@@ -63,13 +63,22 @@ func (v Value) IsTimeless() bool { return v.flags()&timeless != 0 }
 
 // InZone gives a date a zone. A zoneless date is read as wall time there, and
 // as noon if it has no time. Any other keeps its instant.
-func (v Value) InZone(zone *time.Location) (Value, error) { return new(ZoneMemo).InZone(v, zone) }
+func (v Value) InZone(zone *time.Location) (Value, error) { return (*ZoneMemo)(nil).InZone(v, zone) }
 
-// ZoneMemo remembers a stretch of wall time in which a zone's offset does not
-// change, since the dates of a record, and of a file, mostly fall in one.
+// ZoneMemo remembers stretches of wall time in which a zone's offset does not
+// change, since working one out from the zone's rules costs more than a whole row.
+// A nil ZoneMemo remembers nothing.
 type ZoneMemo struct {
+	seasons [64][2]stretch // the last two met in each 97 days, which may hold a change
+}
+
+type stretch struct {
 	zone             *time.Location
 	from, to, offset int64
+}
+
+func (s *stretch) holds(wall int64, zone *time.Location) bool {
+	return s.zone == zone && s.from <= wall && wall < s.to
 }
 
 // InZone is v.InZone(zone).
@@ -88,19 +97,27 @@ func (m *ZoneMemo) InZone(v Value, zone *time.Location) (Value, error) {
 }
 
 func (m *ZoneMemo) instantOf(wall int64, zone *time.Location) int64 {
-	if m.zone != zone || wall < m.from || wall >= m.to {
-		t := time.Unix(wall, 0).In(zone)
-		start, end := t.ZoneBounds()
-		_, offset := t.Zone()
-		*m = ZoneMemo{zone: zone, from: start.Unix() + secondsPerDay, to: end.Unix() - secondsPerDay, offset: int64(offset)}
-		if end.IsZero() {
-			m.to = lastSecond
-		}
-		if wall < m.from || wall >= m.to {
-			return instantOf(wall, zone)
+	if m == nil {
+		return instantOf(wall, zone)
+	}
+	season := &m.seasons[wall>>23&int64(len(m.seasons)-1)]
+	for i := range season {
+		if season[i].holds(wall, zone) {
+			return wall - season[i].offset
 		}
 	}
-	return wall - m.offset
+	t := time.Unix(wall, 0).In(zone)
+	start, end := t.ZoneBounds()
+	_, offset := t.Zone()
+	s := stretch{zone: zone, from: start.Unix() + secondsPerDay, to: end.Unix() - secondsPerDay, offset: int64(offset)}
+	if end.IsZero() {
+		s.to = lastSecond
+	}
+	if !s.holds(wall, zone) {
+		return instantOf(wall, zone)
+	}
+	season[0], season[1] = s, season[0]
+	return wall - s.offset
 }
 
 // instantOf finds when the clocks of a zone showed wall. Preferring the offset

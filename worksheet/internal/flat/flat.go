@@ -27,7 +27,12 @@ type Object struct {
 	// Cells holds a string's text, "" for null, and the compact JSON of the rest.
 	Cells []string
 	Kinds []Kind
+
+	starts []int  // of each value in the text
+	names  []name // of earlier objects
 }
+
+type name struct{ spelling, column string }
 
 // A Kind is the first byte of a cell's JSON.
 type Kind byte
@@ -40,23 +45,19 @@ func (k Kind) IsArray() bool { return k == '[' }
 
 // Parse replaces o's members with those of text. They share its memory.
 func (o *Object) Parse(text string) error {
-	o.Columns, o.Cells, o.Kinds = o.Columns[:0], o.Cells[:0], o.Kinds[:0]
+	o.Columns, o.Cells, o.Kinds, o.starts = o.Columns[:0], o.Cells[:0], o.Kinds[:0], o.starts[:0]
 	s := scanner{text: strings.TrimPrefix(text, "\uFEFF")}
+	skipped := len(text) - len(s.text)
 	if !s.take('{') {
 		return s.expected("a JSON object")
 	}
 	for more := !s.take('}'); more; {
-		if !s.take('"') {
-			return s.expected("a column's name in double quotes")
-		}
-		column, err := s.string()
+		column, err := o.column(&s)
 		if err != nil {
 			return err
 		}
-		if !s.take(':') {
-			return s.expected("a colon")
-		}
 		o.Kinds = append(o.Kinds, Kind(s.peek()))
+		o.starts = append(o.starts, skipped+s.at)
 		cell, err := s.value()
 		if err != nil {
 			return err
@@ -70,6 +71,30 @@ func (o *Object) Parse(text string) error {
 		return s.expected("nothing after the object")
 	}
 	return nil
+}
+
+// column reads the next member's name and colon. They are most often spelt as
+// in the object before, and then need only be compared.
+func (o *Object) column(s *scanner) (string, error) {
+	i, from := len(o.Columns), s.at
+	if i < len(o.names) && strings.HasPrefix(s.text[from:], o.names[i].spelling) {
+		s.at += len(o.names[i].spelling)
+		return o.names[i].column, nil
+	}
+	if !s.take('"') {
+		return "", s.expected("a column's name in double quotes")
+	}
+	column, err := s.string()
+	if err != nil {
+		return "", err
+	}
+	if !s.take(':') {
+		return "", s.expected("a colon")
+	}
+	if i <= len(o.names) && len(s.text) <= smallText { // A name keeps all its text in memory.
+		o.names = append(o.names[:i], name{spelling: s.text[from:s.at], column: column})
+	}
+	return column, nil
 }
 
 // Elements returns the cells of an array that Parse gave, unless it nests.

@@ -3,6 +3,7 @@ package flat
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -115,4 +116,37 @@ func decode(t *testing.T, text string) (columns, cells []string) {
 		columns, cells = append(columns, column), append(cells, cell)
 	}
 	return columns, cells
+}
+
+func TestEarlierObjectsChangeNothing(t *testing.T) {
+	texts := []string{`{"a":1,"b":"x"}`, `{"a":1,"bb":null}`, `{"b" : 2, "a":[1]}`, `{"\u0061":"\n"}`, "\uFEFF" + `{"a":"é"}`, `{}`}
+	for text := range refusals {
+		texts = append(texts, text)
+	}
+	var used Object
+	for _, before := range texts {
+		for _, text := range texts {
+			var fresh Object
+			_ = used.Parse(before)
+			got, want := used.Parse(text), fresh.Parse(text)
+			if fmt.Sprint(got, used.Columns, used.Cells, used.Kinds) != fmt.Sprint(want, fresh.Columns, fresh.Cells, fresh.Kinds) {
+				t.Errorf("after %q, %q gave %v %q %q", before, text, got, used.Columns, used.Cells)
+			}
+		}
+	}
+}
+
+func TestRecall(t *testing.T) {
+	const text = "\uFEFF" + `{"a": "é", "b":null, "c":1.5, "d":"x\ny"}`
+	var o Object
+	if err := o.Parse(text); err != nil {
+		t.Fatal(err)
+	}
+	spans := make([]Span, 4)
+	if o.Locate(text, []int{3}, spans) || !o.Locate(text, []int{2, -1, 0, 1}, spans) {
+		t.Fatal("only the cell with an escape has no place")
+	}
+	if o.Recall(text, spans); !slices.Equal(o.Cells, []string{"1.5", "", "é", ""}) || !slices.Equal(o.Kinds, []Kind{'1', Absent, '"', 'n'}) {
+		t.Errorf("got %q of kinds %q", o.Cells, o.Kinds)
+	}
 }

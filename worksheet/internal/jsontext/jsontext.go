@@ -1,7 +1,10 @@
 // Package jsontext scans and writes JSON strings quickly.
 package jsontext
 
-import "unicode/utf8"
+import (
+	"math/bits"
+	"unicode/utf8"
+)
 
 // plainByte marks the bytes that stand for themselves in a JSON string.
 var plainByte = func() (plain [256]bool) {
@@ -16,12 +19,14 @@ var plainByte = func() (plain [256]bool) {
 func PlainPrefix(s string) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
 	i := 0
-	for ; i+8 <= len(s); i += 8 {
+	for ; i < len(s) && len(s) >= 8; i += 8 {
+		i = min(i, len(s)-8) // The last eight may overlap those before.
 		t := s[i : i+8]
 		w := uint64(t[0]) | uint64(t[1])<<8 | uint64(t[2])<<16 | uint64(t[3])<<24 |
 			uint64(t[4])<<32 | uint64(t[5])<<40 | uint64(t[6])<<48 | uint64(t[7])<<56
-		if (w|(w-ones*' ')|((w^ones*'"')-ones)|((w^ones*'\\')-ones))&highs != 0 {
-			break
+		// A borrow can mark a plain byte, but only after one that is not.
+		if marks := (w | (w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) & highs; marks != 0 {
+			return i + bits.TrailingZeros64(marks)/8
 		}
 	}
 	for i < len(s) && plainByte[s[i]] {
