@@ -74,7 +74,10 @@ func row(table string, n int, data []byte) stream.Message {
 func traps(b *testing.B, count int) messages {
 	rows := rowsOf(b, pertrap)
 	return func(yield func(stream.Message) bool) {
-		for n := 0; n < count && yield(row(pertrap, n, rows[n%len(rows)])); n++ {
+		for n := range count {
+			if !yield(row(pertrap, n, rows[n%len(rows)])) {
+				return
+			}
 		}
 	}
 }
