@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/internal/slab"
 	"github.com/niclstream/niclstream/worksheet/sample"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
@@ -16,9 +17,16 @@ type mentions struct {
 	unreadable bool
 }
 
+// mentionRoom is where the mentions of neighbouring rows are kept.
+type mentionRoom struct {
+	needs    slab.Slab[sample.Need]
+	slots    slab.Slab[int]
+	expected slab.Slab[sample.Made]
+}
+
 // prepare creates only the fields that name samples, to learn what a row needs,
 // and what it will probably make if there is a store to ask about that.
-func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, stored bool) {
+func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, room *mentionRoom, stored bool) {
 	job.Maker = sample.Maker{Position: row.in.Position, Child: row.Child, Product: s.product, Table: s.table, RecordID: row.ID}
 	job.Upload, job.Line, job.Derives = row.in.Upload, row.in.Line, s.samples.derives
 	if !s.samples.needs && !stored {
@@ -41,9 +49,9 @@ func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, stored bool)
 		m.unreadable = m.unreadable || err != nil && f.needs()
 		for _, n := range named {
 			if f.needs() {
-				m.needs, m.slots = append(m.needs, n), append(m.slots, f.slot)
+				m.needs, m.slots = room.needs.Append(m.needs, n), room.slots.Append(m.slots, f.slot)
 			} else {
-				job.Expected = append(job.Expected, sample.Made{Tag: n.Tag, Barcode: n.Barcode, Exclusive: f.use == nicl.MakesSample})
+				job.Expected = room.expected.Append(job.Expected, sample.Made{Tag: n.Tag, Barcode: n.Barcode, Exclusive: f.use == nicl.MakesSample})
 			}
 		}
 	}

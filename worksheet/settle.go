@@ -2,6 +2,8 @@ package worksheet
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"github.com/niclstream/niclstream/worksheet/internal/parallel"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -17,13 +19,14 @@ const rowsPerChunk = 64
 // The error is the store's or the context's, and leaves the results undefined.
 // Whatever is wrong with a row is in its outcome.
 func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
-	var linked []*Row
+	b := newBatch()
+	defer b.release()
 	for _, row := range rows {
 		if row.sheet.samples != nil {
-			linked = append(linked, row)
+			b.linked = append(b.linked, row)
 		}
 	}
-	jobs := make([]sample.Job, len(linked))
+	linked, jobs, mentions := b.complete()
 	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
 		for _, row := range rows[from:to] {
 			if row.sheet.samples == nil {
@@ -34,10 +37,10 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 	if err != nil || len(linked) == 0 {
 		return err
 	}
-	mentions := make([]mentions, len(linked))
 	err = parallel.Chunks(ctx, len(linked), rowsPerChunk, func(from, to int) {
+		var room mentionRoom
 		for i := from; i < to; i++ {
-			linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], store != nil)
+			linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil)
 		}
 	})
 	if err != nil {
@@ -50,4 +53,40 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 		row.Claims, row.Reads = jobs[i].Claims, jobs[i].Reads
 	}
 	return err
+}
+
+// A batch is what Settle holds for each row that has to do with samples. It is
+// pooled, being a good part of the garbage otherwise.
+type batch struct {
+	linked   []*Row
+	jobs     []sample.Job
+	mentions []mentions
+}
+
+var batches sync.Pool
+
+func newBatch() *batch {
+	if b, ok := batches.Get().(*batch); ok {
+		return b
+	}
+	return &batch{}
+}
+
+// complete gives each linked row a job and mentions, both zero.
+func (b *batch) complete() ([]*Row, []sample.Job, []mentions) {
+	n := len(b.linked)
+	b.jobs, b.mentions = slices.Grow(b.jobs[:0], n)[:n], slices.Grow(b.mentions[:0], n)[:n]
+	return b.linked, b.jobs, b.mentions
+}
+
+func (b *batch) release() {
+	const mostKept = 8192
+	if len(b.linked) > mostKept {
+		return
+	}
+	clear(b.linked)
+	clear(b.jobs)
+	clear(b.mentions)
+	b.linked = b.linked[:0]
+	batches.Put(b)
 }

@@ -63,7 +63,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	files.PrintWarnings(os.Stderr)
 
 	out := &checkOutput{w: os.Stdout, jsonl: c.Format == "jsonl", explain: c.Explain, lines: c.Line}
-	if err := errors.Join(checkFiles(ctx, workbook, files, now, out), out.flush()); err != nil {
+	if err := errors.Join(checkFiles(ctx, workbook, files, now.Truncate(time.Microsecond), out), out.flush()); err != nil {
 		return err
 	}
 	summaryTo := os.Stdout

@@ -23,7 +23,7 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 	for i, file := range files {
 		if holds[i] = mustHold(file, files); holds[i] {
 			var err error
-			if byFile[i], err = held.read(ctx, file); err != nil {
+			if byFile[i], err = held.read(ctx, file, mayRecur(file, files)); err != nil {
 				return err
 			}
 		}
@@ -62,8 +62,13 @@ func mustHold(file *intake.File, files intake.Files) bool {
 		return true
 	}
 	table := file.Worksheets[0]
-	return table.MakesSamples() || table.KeySignature() != "" && slices.ContainsFunc(files, func(other *intake.File) bool {
-		return other != file && slices.Contains(other.Worksheets, table)
+	return table.MakesSamples() || table.KeySignature() != "" && mayRecur(file, files)
+}
+
+// mayRecur reports whether a record of the file may come again, in it or in another.
+func mayRecur(file *intake.File, files intake.Files) bool {
+	return file.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *intake.File) bool {
+		return other != file && slices.Contains(other.Worksheets, file.Worksheets[0])
 	})
 }
 
@@ -83,6 +88,14 @@ func repeatedInputs(files intake.Files) (n int) {
 	return n
 }
 
+// receive gives an input what it would get on its way to a worker.
+func receive(row *intake.Row, now time.Time) {
+	row.Input.Received = now
+	if !row.Deleted {
+		row.Input.Version = max(row.Input.Version, 1)
+	}
+}
+
 // streamFile checks rows that bear on no others. If seen is not nil, it leaves out
 // those that are in it.
 func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *heldClaims, seen *spill.Table, out *checkOutput) error {
@@ -95,6 +108,7 @@ func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *h
 		}
 		batch := rows
 		rows, size = rows[:0], 0
+		defer file.Recycle()
 		return out.print(file.Name, batch)
 	}
 	add := func(row *intake.Row) error {
@@ -103,7 +117,7 @@ func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *h
 				return err
 			}
 		}
-		row.Input.Received = now
+		receive(row, now)
 		for _, cell := range row.Cells {
 			size += len(cell)
 		}

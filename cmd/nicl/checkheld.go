@@ -30,10 +30,11 @@ type heldRecord struct {
 }
 
 // read returns those of a file's records that win so far.
-func (h *heldRecords) read(ctx context.Context, file *intake.File) ([]*heldRecord, error) {
+func (h *heldRecords) read(ctx context.Context, file *intake.File, mayRecur bool) ([]*heldRecord, error) {
 	records := make([]*heldRecord, 0, file.Inputs)
 	err := file.EachRow(ctx, "Checking", func(row *intake.Row) error {
 		h.position++
+		receive(row, h.now)
 		in, name := row.Input, recordName{row.Worksheet, row.Input.ID}
 		record := &heldRecord{position: h.position, version: in.Version, deleted: row.Deleted}
 		if earlier := h.latest[name]; earlier != nil {
@@ -42,7 +43,7 @@ func (h *heldRecords) read(ctx context.Context, file *intake.File) ([]*heldRecor
 			}
 			record.position, earlier.rows = earlier.position, nil
 		}
-		in.Position, in.Received = record.position, h.now
+		in.Position = record.position
 		if row.Deleted {
 			record.rows = []*worksheet.Row{{ID: in.ID, Outcome: worksheet.Outcome{
 				Product: row.Worksheet.Product(), Table: row.Worksheet.Table(), RecordID: in.ID, Version: in.Version,
@@ -51,7 +52,9 @@ func (h *heldRecords) read(ctx context.Context, file *intake.File) ([]*heldRecor
 		} else {
 			record.rows = row.Worksheet.Rows(in)
 		}
-		h.latest[name], records = record, append(records, record)
+		if records = append(records, record); mayRecur {
+			h.latest[name] = record
+		}
 		return nil
 	})
 	return records, err
@@ -71,7 +74,7 @@ func supersedes(row *intake.Row, earlier *heldRecord) bool {
 // settle settles the records, and returns their claims for the rows that stream.
 func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *checkOutput) (*heldClaims, error) {
 	h.latest = nil
-	var rows []*worksheet.Row
+	rows := make([]*worksheet.Row, 0, len(records))
 	for _, record := range records {
 		if !record.deleted {
 			rows = append(rows, record.rows...)
@@ -89,7 +92,7 @@ type heldClaims struct {
 
 func (h *heldClaims) Claims(_ context.Context, keys []sample.Key) ([]sample.Claim, error) {
 	if h.byKey == nil {
-		h.byKey = map[sample.Key][]*sample.Claim{}
+		h.byKey = make(map[sample.Key][]*sample.Claim, len(h.rows))
 		for _, row := range h.rows {
 			for i := range row.Claims {
 				claim := &row.Claims[i]
@@ -100,7 +103,7 @@ func (h *heldClaims) Claims(_ context.Context, keys []sample.Key) ([]sample.Clai
 			}
 		}
 	}
-	var claims []sample.Claim
+	claims := make([]sample.Claim, 0, len(keys))
 	for _, key := range keys {
 		for _, claim := range h.byKey[key] {
 			claims = append(claims, *claim)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/niclstream/niclstream/worksheet/internal/slab"
 )
 
 // An index holds the claims known so far: those loaded from the store, and those
@@ -12,11 +14,15 @@ type index struct {
 	claims map[Key][]*Claim // each in rank order
 	store  Store
 	loaded map[Key]bool
+	room   slab.Slab[*Claim] // most keys have one claim
 	latest int // the highest generation of any claim
 
 	jobs     []Job
-	settling map[Maker]bool // built on first use
+	tables map[string]bool // of the jobs; built on first use
+	settling map[rowName]bool // built on first use
 }
+
+type rowName struct{ product, table, id string }
 
 func newIndex(store Store, jobs []Job) *index {
 	x := &index{claims: make(map[Key][]*Claim, len(jobs)), store: store, jobs: jobs, latest: -1}
@@ -39,6 +45,9 @@ func (x *index) add(c *Claim) {
 
 func (x *index) insert(key Key, c *Claim) {
 	claims := x.claims[key]
+	if claims == nil {
+		claims = x.room.Make(1)[:0]
+	}
 	at, _ := slices.BinarySearchFunc(claims, c, compareClaims)
 	x.claims[key] = slices.Insert(claims, at, c)
 	x.latest = max(x.latest, c.Generation)
@@ -78,14 +87,25 @@ func (x *index) load(ctx context.Context, keys []Key) error {
 
 // isSettling reports whether a stored claim is an old one of a job.
 func (x *index) isSettling(c *Claim) bool {
-	if x.settling == nil {
-		x.settling = make(map[Maker]bool, len(x.jobs))
+	if x.tables == nil {
+		x.tables = map[string]bool{}
 		for i := range x.jobs {
-			job := &x.jobs[i]
-			x.settling[Maker{Product: job.Product, Table: job.Table, RecordID: job.RecordID}] = true
+			if i == 0 || x.jobs[i].Table != x.jobs[i-1].Table {
+				x.tables[x.jobs[i].Table] = true
+			}
 		}
 	}
-	return x.settling[Maker{Product: c.Product, Table: c.Table, RecordID: c.RecordID}]
+	if !x.tables[c.Table] {
+		return false
+	}
+	if x.settling == nil {
+		x.settling = make(map[rowName]bool, len(x.jobs))
+		for i := range x.jobs {
+			job := &x.jobs[i]
+			x.settling[rowName{job.Product, job.Table, job.RecordID}] = true
+		}
+	}
+	return x.settling[rowName{c.Product, c.Table, c.RecordID}]
 }
 
 // prefetch loads what the jobs will most likely read: their own samples in one
@@ -94,7 +114,8 @@ func (x *index) prefetch(ctx context.Context) error {
 	if x.store == nil {
 		return nil
 	}
-	var keys, level []Key
+	keys := make([]Key, 0, len(x.jobs))
+	var level []Key
 	for i := range x.jobs {
 		job := &x.jobs[i]
 		from := len(keys)

@@ -147,7 +147,7 @@ func (v *View) Accept(start, end time.Time, location string) {
 			main = append(main, Ref{Class: m.Class, Tag: cmp.Or(m.Tag, m.Barcode)})
 		}
 	}
-	v.claims = make([]Claim, len(v.made))
+	v.claims = v.room.claims.Make(len(v.made))
 	for i := range v.made {
 		c := &v.claims[i]
 		*c = v.claim(&v.made[i])

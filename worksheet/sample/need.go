@@ -138,7 +138,7 @@ func (v *View) needed() []Ref {
 	if len(v.found) == 0 {
 		return nil
 	}
-	refs := make([]Ref, len(v.found))
+	refs := v.room.refs.Make(len(v.found))
 	for i, f := range v.found {
 		refs[i] = f.claim.Ref()
 	}

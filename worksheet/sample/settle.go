@@ -120,7 +120,7 @@ func (s *settler) run(ctx context.Context, jobs []int, generation int) error {
 				again, unknown = append(again, i), append(unknown, view.unknown...)
 				mutex.Unlock()
 			}
-			view.index, view.job = nil, nil
+			view.index, view.job, view.last, view.room = nil, nil, lookUp{}, room{}
 			views.Put(view)
 		})
 		if err != nil {

@@ -28,11 +28,7 @@ func (v *View) walk() {
 	if v.walked {
 		return
 	}
-	v.walked, v.ancestors = true, v.ancestors[:0]
-	if v.visited == nil || len(v.visited) > 64 { // clearing a map takes as long as it ever was
-		v.visited = map[*Claim]bool{}
-	}
-	clear(v.visited)
+	v.walked, v.ancestors, v.visited = true, v.ancestors[:0], nil
 	for _, f := range v.found {
 		v.visit(f.claim.Ref())
 	}
@@ -83,10 +79,16 @@ func (v *View) collectAll(text string, need Need) {
 
 // collect adds a claim to the ancestors, and reports whether it is new.
 func (v *View) collect(c *Claim) bool {
-	if v.visited[c] {
+	const few = 64 // a longer list is indexed, so that it takes linear time
+	if slices.Contains(v.ancestors[:min(len(v.ancestors), few)], c) || v.visited[c] {
 		return false
 	}
-	v.visited[c] = true
+	if len(v.ancestors) >= few {
+		if v.visited == nil {
+			v.visited = map[*Claim]bool{}
+		}
+		v.visited[c] = true
+	}
 	v.ancestors = append(v.ancestors, c)
 	return true
 }

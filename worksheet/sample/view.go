@@ -2,6 +2,8 @@ package sample
 
 import (
 	"slices"
+
+	"github.com/niclstream/niclstream/worksheet/internal/slab"
 )
 
 // A Kind is a way in which a sample rule fails.
@@ -40,9 +42,28 @@ type View struct {
 	walked    bool
 	ancestors []*Claim
 	direct    int // how many of ancestors are claims on the needed samples
-	visited   map[*Claim]bool
+	visited   map[*Claim]bool // the ancestors past the first few
 
 	reads, unknown []Key
+	last           lookUp
+	room           room
+}
+
+// A lookUp is what the index has for a tag or barcode. A row asks for the same
+// one several times, and its neighbours often do too.
+type lookUp struct {
+	text   string
+	key    Key
+	claims []*Claim
+	known  bool
+}
+
+// room is where the results of neighbouring jobs are kept.
+type room struct {
+	claims   slab.Slab[Claim]
+	refs     slab.Slab[Ref]
+	keys     slab.Slab[Key]
+	contests slab.Slab[contest]
 }
 
 func (v *View) open(x *index, job *Job, generation int) {
@@ -63,11 +84,11 @@ func (v *View) Restart() {
 // commit gives the job the results of an evaluation. Its reads add up, since an
 // earlier evaluation decided that there had to be another.
 func (v *View) commit() {
-	reads := slices.Concat(v.job.Reads, v.reads)
-	slices.Sort(reads)
-	v.job.Reads = slices.Compact(reads)
+	v.reads = append(v.reads, v.job.Reads...)
+	slices.Sort(v.reads)
+	v.job.Reads = v.room.keys.Clone(slices.Compact(v.reads))
 	v.job.Claims, v.job.early = v.claims, v.early
-	v.job.contests = append(v.job.contests[:0], v.contests...)
+	v.job.contests = v.room.contests.Clone(v.contests)
 }
 
 // read returns the claims under the key of a tag or barcode, in rank order.
@@ -75,14 +96,17 @@ func (v *View) read(text string) []*Claim {
 	if text == "" {
 		return nil
 	}
-	key := KeyOf(text)
-	if last := len(v.reads) - 1; last < 0 || v.reads[last] != key {
+	if last := &v.last; last.text != text {
+		last.text, last.key = text, KeyOf(text)
+		last.claims, last.known = v.index.claims[last.key], v.index.knows(last.key)
+	}
+	if key, n := v.last.key, len(v.reads); n == 0 || v.reads[n-1] != key {
 		v.reads = append(v.reads, key)
-		if !v.index.knows(key) {
+		if !v.last.known {
 			v.unknown = append(v.unknown, key)
 		}
 	}
-	return v.index.claims[key]
+	return v.last.claims
 }
 
 // visible returns the start of claims that is of earlier generations than the view.

@@ -132,6 +132,14 @@ func (f *File) EachAnonymous(ctx context.Context, visit func(*Row) error) error 
 	return f.read("", func() error { return f.tabular.eachAnonymous(ctx, visit) })
 }
 
+// Recycle says that no input visited so far is in use any more, so that those to
+// come may take their memory.
+func (f *File) Recycle() {
+	if f.tabular != nil {
+		f.tabular.slab = f.tabular.slab[:0]
+	}
+}
+
 // read makes one more reading of a file, which must not change meanwhile.
 func (f *File) read(doing string, reading func() error) error {
 	if err := f.checkUnchanged(); err != nil {

@@ -35,11 +35,19 @@ func (f *File) settleDates(columns []*tally, given tabular.DateOrder) (tabular.D
 	case !unclear.found():
 		return "", nil
 	case all.mixed():
-		return "", f.conflict(unclear, all, orderWords, orderFlags)
+		return "", f.conflict(unclear, all, orderWords, f.usableOrders(columns))
 	default:
 		return "", f.fault(unclear.line, "%s is %s, and no date in the file shows whether the day or the month comes first; give %s",
 			unclear.column, quote(unclear.cell), orderFlags)
 	}
+}
+
+// usableOrders returns the flags to advise, or "" if each would be refused.
+func (f *File) usableOrders(columns []*tally) string {
+	if f.checkGiven(columns, first, "", orderWords) != nil && f.checkGiven(columns, second, "", orderWords) != nil {
+		return ""
+	}
+	return orderFlags
 }
 
 // checkAlike lets one column settle another only if they are written alike:
@@ -122,6 +130,9 @@ func (f *File) checkGiven(columns []*tally, given reading, flag string, words [2
 }
 
 func (f *File) conflict(unclear witness, all *tally, words [2]string, flags string) error {
-	return f.fault(unclear.line, "%s is %s, which reads two ways, and the file has both: %s, with %s, and %s, with %s; write the whole file one way, or give %s",
+	if flags != "" {
+		flags = ", or give " + flags
+	}
+	return f.fault(unclear.line, "%s is %s, which reads two ways, and the file has both: %s, with %s, and %s, with %s; write the whole file one way%s",
 		unclear.column, quote(unclear.cell), all.example[first], words[first], all.example[second], words[second], flags)
 }

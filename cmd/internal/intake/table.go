@@ -21,7 +21,7 @@ type tableFile struct {
 	header []string     // every name different
 	keys   []string     // the names of the key fields
 	sieve  *spill.Sieve // nil unless the file is long
-	slab   []string     // room for the cells of the inputs to come
+	slab   []string     // the cells of the last inputs, and room for more
 }
 
 func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, flags Flags) error {
@@ -226,12 +226,13 @@ func (t *tableFile) input(row *tabular.Row) worksheet.Input {
 
 // keep copies cells, with one allocation for many rows.
 func (t *tableFile) keep(cells []string) []string {
-	if len(t.slab) < len(cells) {
-		t.slab = make([]string, max(len(cells), 1024))
+	const slabCells = 8192
+	if cap(t.slab)-len(t.slab) < len(cells) {
+		t.slab = make([]string, 0, max(len(cells), slabCells))
 	}
-	kept := t.slab[:len(cells):len(cells)]
-	t.slab = t.slab[copy(kept, cells):]
-	return kept
+	from := len(t.slab)
+	t.slab = append(t.slab, cells...)
+	return slices.Clip(t.slab[from:])
 }
 
 // respellStoredNumbers gives a spreadsheet's number cells the decimal comma of

@@ -172,12 +172,16 @@ func (v Value) appendDate(dst []byte) []byte {
 func (v Value) appendUTC(dst []byte) []byte {
 	year, month, day := time.Unix(v.n, 0).UTC().Date()
 	clock := int((v.n - firstSecond) % secondsPerDay)
-	dst = appendPair(appendPair(dst, year/100), year%100)
-	dst = appendPair(append(dst, '-'), int(month))
-	dst = appendPair(append(dst, '-'), day)
-	dst = appendPair(append(dst, 'T'), clock/3600)
-	dst = appendPair(append(dst, ':'), clock/60%60)
-	dst = appendPair(append(dst, ':'), clock%60)
+	dst = append(dst, "0000-00-00T00:00:00"...)
+	text := (*[19]byte)(dst[len(dst)-19:])
+	put := func(at, n int) { text[at], text[at+1] = '0'+byte(n)/10, '0'+byte(n)%10 }
+	put(0, year/100)
+	put(2, year%100)
+	put(5, int(month))
+	put(8, day)
+	put(11, clock/3600)
+	put(14, clock/60%60)
+	put(17, clock%60)
 	return append(appendFraction(dst, v.small()), 'Z')
 }
 

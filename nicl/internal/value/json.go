@@ -2,6 +2,7 @@ package value
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -67,11 +68,24 @@ var plainInJSON = func() (plain [256]bool) {
 	return plain
 }()
 
+// plainWords counts, eight at a time, bytes at the start of s that stand for themselves in JSON.
+func plainWords(s string) (n int) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; n < len(s) && len(s) >= 8; n += 8 {
+		n = min(n, len(s)-8) // The last eight may overlap those before.
+		w := binary.LittleEndian.Uint64([]byte(s[n : n+8]))
+		if (w|(w+ones)|(w-ones*' ')|((w^ones*'"')-ones)|((w^ones*'\\')-ones))&highs != 0 {
+			break
+		}
+	}
+	return n
+}
+
 // AppendJSONString appends s as a JSON string. Bytes that are not UTF-8 become U+FFFD.
 func AppendJSONString(dst []byte, s string) []byte {
 	dst = append(dst, '"')
 	for {
-		plain := 0
+		plain := plainWords(s)
 		for plain < len(s) && plainInJSON[s[plain]] {
 			plain++
 		}
