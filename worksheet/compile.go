@@ -82,6 +82,10 @@ func (d *draft) addField(def *definition) {
 	}
 	if split := splitScript.FindStringSubmatch(register.Create); split != nil {
 		codec.separator = split[1]
+		if (codec.number || codec.date) && strings.HasPrefix(strings.TrimLeft(register.Create, "[ "), split[0]) {
+			d.warnf(def.at(columnCreate, split[0]), "the cell is read as %s before it is split, so one with several values fails; "+
+				"make this field a string", field.Type)
+		}
 	}
 	if register.List != "" && d.options.Functions == nil && !listScript.MatchString(register.Create+" "+register.Check) &&
 		!strings.Contains(register.Create+register.Check, "CODE_") {

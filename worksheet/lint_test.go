@@ -41,6 +41,10 @@ func TestFindingsOfFields(t *testing.T) {
 			"t ; c ; string ; list=none => …warning: t.c: …nothing checks its list",
 		},
 		"types": {"t ; a ; reel => :1: error: t.a: …real…", "t ; b ;  => : error: t.b: the field has no dataType"},
+		"lists": {
+			"t ; a ; real ; create=[SPLIT_BY('|')] => :2: warning: t.a: the cell is read as real before it is split…",
+			"t ; b ; string", "t ; c ; real ; create=[b][SPLIT_BY('|')]",
+		},
 		"repeats": {
 			"t ; a ; real", "t ; a ; real => : warning: t.a: …w.csv:2, in the same way",
 			"t ; a ; string => :1: error: t.a: …w.csv:2, with another dataType",

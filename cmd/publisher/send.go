@@ -139,6 +139,8 @@ func describeSend(file *intake.File, receipt upload.Receipt) string {
 		return text + ", and deleted " + report.Count(receipt.Effect.Others, "row")
 	case receipt.Again:
 		return text + " again; none is counted twice"
+	case receipt.Effect.Shared > 0 && file.Worksheets[0].KeySignature() != "":
+		return text + ", overwriting " + report.Count(receipt.Effect.Shared, "row") + " of the upload with the same key"
 	case receipt.Effect.Shared > 0:
 		return text + "; the upload already had " + report.Number(receipt.Effect.Shared) + " of them, and none is counted twice"
 	}

@@ -93,6 +93,7 @@ func TestDate(t *testing.T) {
 		{cell: "27/10/2019", order: MonthFirst, err: errWantMonthFirst},
 		{cell: "10/27/19", order: MonthFirst, err: errShortYear},
 		{cell: "7-Oct-19", err: errShortYear},
+		{cell: "Mon Oct 07 08:05:00 UTC 2019", err: errNotDate},
 		{cell: "2019-02-29", err: errNoSuchDay},
 		{cell: "2019-13-01", err: errNoSuchDay},
 		{cell: "0000-01-01", err: errNoSuchDay},

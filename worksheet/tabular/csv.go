@@ -150,7 +150,7 @@ func (c *csvRows) checkShort(row *rawRow) error {
 		return fault(row.line, "the file ends within this row, after %d of %d cells; it may have been cut off, so copy it again or complete the row", len(row.cells), lastNamed+1)
 	}
 	c.shortLine = row.line
-	c.table.warn(fault(row.line, "the row has %d cells, but the header has %d; here and below, the cells missing at the end of a row are taken as empty", len(row.cells), lastNamed+1))
+	c.table.warn(fault(row.line, "the row ends after %d of %d cells; here and below, those missing are taken as empty", len(row.cells), lastNamed+1))
 	return nil
 }
 

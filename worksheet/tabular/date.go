@@ -140,6 +140,9 @@ func (s *dateScanner) day(order DateOrder) (civilDay, error) {
 			return civilDay{}, errNotDate
 		}
 	}
+	if strings.HasPrefix(s.rest, ":") && parts[2].digits <= 2 && parts[0].digits <= 2 {
+		return civilDay{}, errNotDate // The hour is where the year should be: Oct 7 08:05.
+	}
 	return arrange(parts[0], parts[1], parts[2], order)
 }
 

@@ -119,6 +119,13 @@ func TestXLSXCells(t *testing.T) {
 	}
 }
 
+func TestXLSXWarnsOfNumbersThatLostDigits(t *testing.T) {
+	wantRows(t, withCell(t, `<c r="B2"><v>123456789012345</v></c>`), expectTraps, "trap|mass 2:T1|123456789012345")
+	wantRows(t, withCell(t, `<c r="B2" t="str"><v>1234567890123456789</v></c>`), expectTraps, "trap|mass 2:T1|1234567890123456789")
+	wantRows(t, withCell(t, `<c r="B2"><v>1.23456789012346E+018</v></c></row><row><c/><c><v>1234567890123450</v></c>`), expectTraps,
+		"trap|mass 2:T1|1234567890123460000 3:|1234567890123450 warning@2")
+}
+
 func TestXLSXTitleAndEmptyRows(t *testing.T) {
 	wantRows(t, xlsx(t, func(f *excelize.File) {
 		must(t, f.InsertRows("Sheet1", 1, 2))

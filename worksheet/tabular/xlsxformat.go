@@ -103,11 +103,14 @@ func (f cellFormat) text(stored string, date1904 bool) (string, Kind, error) {
 	return numberText(number), NumberCell, nil
 }
 
-// numberText keeps the 15 digits that a spreadsheet keeps. Those beyond are
+// keptDigits is the precision of a spreadsheet's numbers.
+const keptDigits = 15
+
+// numberText keeps the digits that a spreadsheet keeps. Those beyond are
 // binary noise: 1.1 is stored as 1.1000000000000001.
 func numberText(number float64) string {
 	if number != math.Trunc(number) {
-		number, _ = strconv.ParseFloat(strconv.FormatFloat(number, 'e', 14, 64), 64) // its own output
+		number, _ = strconv.ParseFloat(strconv.FormatFloat(number, 'e', keptDigits-1, 64), 64) // its own output
 	}
 	return strconv.FormatFloat(number, 'f', -1, 64)
 }

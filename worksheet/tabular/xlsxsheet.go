@@ -18,7 +18,8 @@ type sheetRows struct {
 	table   *table // nil while the header is being looked for
 	decoder *partDecoder
 	row     rawRow
-	size    int // of the row's text
+	size    int          // of the row's text
+	rounded map[int]bool // the columns already warned of
 }
 
 func (w *workbook) rows(s sheet, t *table) (source, error) {
@@ -96,11 +97,37 @@ func (s *sheetRows) readCell(element xml.StartElement) error {
 	if s.size += len(text); s.size > MaxRowBytes {
 		return fault(s.row.line, "the row is longer than the limit of %d MiB", MaxRowBytes>>20)
 	}
+	if kind == NumberCell && countDigits(text) > keptDigits {
+		s.warnOfRounding(column, text)
+	}
 	for len(s.row.cells) < column {
 		s.row.cells, s.row.kinds = append(s.row.cells, ""), append(s.row.kinds, TextCell)
 	}
 	s.row.cells, s.row.kinds = append(s.row.cells, text), append(s.row.kinds, kind)
 	return nil
+}
+
+// warnOfRounding points at what may be a barcode that lost its last digits when
+// the spreadsheet took it for a number.
+func (s *sheetRows) warnOfRounding(column int, text string) {
+	if s.rounded[column] || !s.isWanted(column, s.row.line) {
+		return
+	}
+	if s.rounded == nil {
+		s.rounded = map[int]bool{}
+	}
+	s.rounded[column] = true
+	s.table.warn(fault(s.row.line, "cell %s%d is the number %.40s, of which a spreadsheet keeps only %d digits; "+
+		"if the column holds IDs or barcodes, format it as text, and enter them again", columnName(column), s.row.line, text, keptDigits))
+}
+
+// isWanted reports whether a cell is data that the caller may use.
+func (s *sheetRows) isWanted(column, line int) bool {
+	if s.table == nil || line <= s.table.headerLine {
+		return false
+	}
+	i := slices.Index(s.table.columns, column)
+	return i >= 0 && s.table.wants(i)
 }
 
 // value returns a cell's text. A formula gives the result that was saved with it.
@@ -148,10 +175,7 @@ func (s *sheetRows) checkMerge(cells string) error {
 	from, to, _ := strings.Cut(cells, ":")
 	column, firstLine := parseReference(from)
 	_, lastLine := parseReference(to)
-	if s.table == nil || firstLine <= s.table.headerLine || lastLine <= firstLine {
-		return nil
-	}
-	if i := slices.Index(s.table.columns, column); i < 0 || !s.table.wants(i) {
+	if lastLine <= firstLine || !s.isWanted(column, firstLine) {
 		return nil
 	}
 	return fault(firstLine, "the cells %s%d to %[1]s%[3]d are merged, so only the first has the value; unmerge them, and fill in each row", columnName(column), firstLine, lastLine)

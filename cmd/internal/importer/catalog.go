@@ -102,15 +102,18 @@ func (c *catalog) listOf(t, twin *table, f *field) string {
 
 // inferLists gives each field that LOV checks its list, or marks it unchecked.
 func (d *Draft) inferLists(published *catalog) {
-	var unchecked, borrowed []string
+	var unchecked, recoded, borrowed []string
 	for _, t := range d.tables {
 		twin := published.twin(t)
 		for _, f := range where(t.fields, (*field).needsList) {
 			name := published.listOf(t, twin, f)
-			if codes := published.codes[name]; len(codes) > 0 && f.canHold(codes) {
-				f.list, d.lists[name] = name, codes
-			} else {
+			switch codes := published.codes[name]; {
+			case len(codes) == 0:
 				f.list, unchecked = "*", append(unchecked, t.name+"."+f.name)
+			case !f.canHold(codes) || t.expectsOthers(f, codes):
+				f.list, recoded = "*", append(recoded, t.name+"."+f.name)
+			default:
+				f.list, d.lists[name] = name, codes
 			}
 			if f.list != "*" && (twin == nil || twin.field(f.name) == nil) {
 				borrowed = append(borrowed, t.name+"."+f.name)
@@ -119,6 +122,10 @@ func (d *Draft) inferLists(published *catalog) {
 	}
 	if len(borrowed) > 0 {
 		d.todo("These fields are not published, so each has the list of a field of the same name. Check lovName: %s.", some(borrowed))
+	}
+	if len(recoded) > 0 {
+		d.todo("These fields are typed in other codes than NEON publishes, and are now unchecked (lovName *). "+
+			"Add the typed codes to %s and name them in lovName: %s.", listsFile, some(recoded))
 	}
 	if len(unchecked) == 0 {
 		return
@@ -139,6 +146,15 @@ func (f *field) canHold(codes []string) bool {
 	return !slices.ContainsFunc(codes, func(code string) bool {
 		_, err := strconv.ParseFloat(code, 64)
 		return err != nil
+	})
+}
+
+// expectsOthers is true where NEON publishes words for what is typed as a letter:
+// the scripts compare the field with texts, and the list has none of them.
+func (t *table) expectsOthers(f *field, codes []string) bool {
+	expected := t.comparedWith(f.name)
+	return len(expected) > 0 && !slices.ContainsFunc(expected, func(text string) bool {
+		return slices.ContainsFunc(codes, func(code string) bool { return strings.EqualFold(code, text) })
 	})
 }
 

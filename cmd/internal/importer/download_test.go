@@ -212,6 +212,23 @@ Yes or No choice,Y,,,
 	}
 }
 
+func TestAPublishedListThatScriptsContradictIsUnchecked(t *testing.T) {
+	draft := read(t, folder(t, map[string]string{
+		"validation_10999.csv": "table,fieldName,dataType,parserToCreate,entryValidationRulesParser\n" +
+			"abc_t,cause,string,,[LOV]\nabc_t,sky,string,,[LOV]\nabc_t,wind,string,,[LOV]\n" +
+			`abc_t,note,string,"[CASE cause IN ('P', 'R') => 'access']","[IF sky = 'fog' OR 'rain', REQUIRE][IF wind != '', REQUIRE]"` + "\n",
+		"categoricalCodes_10999.csv": "name,pubCode\nabc.cause,Private land\nabc.cause,River\nabc.sky,rain\nabc.wind,calm\n",
+	}))
+	for name, want := range map[string]string{"abc_t.cause": "*", "abc_t.sky": "abc.sky", "abc_t.wind": "abc.wind"} {
+		if got := draft.find(t, name).list; got != want {
+			t.Errorf("%s has list %q, want %q", name, got, want)
+		}
+	}
+	if todo := strings.Join(draft.Todo, "\n"); !strings.Contains(todo, "other codes than NEON publishes") {
+		t.Errorf("to do: %s", todo)
+	}
+}
+
 func TestAStrayRepeatIsNoSecondTable(t *testing.T) {
 	draft := read(t, folder(t, map[string]string{"validation_10999.csv": validationHeader + "t,a,,real,,,\nt,b,,real,,,\nt,a,,real,,,\n"}))
 	if got := draft.Summary(); got != "1 table, 2 fields, 0 lists" {

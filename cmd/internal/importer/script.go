@@ -15,6 +15,7 @@ var (
 	textLiteral = regexp.MustCompile(quoted)
 	word        = regexp.MustCompile(`[A-Za-z_]\w*`)
 	callOfTexts = regexp.MustCompile(`(\w+)\s*\(((?:\s|,|OR|\||` + quoted + `)*)\)`)
+	comparison  = regexp.MustCompile(`(\w+)\s*(?:!?=|\bIN\b)\s*\(?(` + quoted + `(?:(?:\s|,|OR)*` + quoted + `)*)`)
 	bareLOV     = regexp.MustCompile(`\bLOV\b\s*(?:[^(\s]|\(\s*\)|$)`)
 	bareRequire = regexp.MustCompile(`(?:^|\])\s*\[\s*REQUIRE\s*\]`)
 )
@@ -37,6 +38,18 @@ func (f *field) calls(function string) (calls [][]string) {
 		}
 	}
 	return calls
+}
+
+// comparedWith returns the texts that the table's scripts compare a field with.
+func (t *table) comparedWith(name string) (all []string) {
+	for _, f := range t.fields {
+		for _, match := range comparison.FindAllStringSubmatch(f.scripts(), -1) {
+			if match[1] == name {
+				all = append(all, where(texts(match[2]), func(text string) bool { return text != "" })...)
+			}
+		}
+	}
+	return all
 }
 
 func texts(script string) (all []string) {
