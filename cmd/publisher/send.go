@@ -117,6 +117,10 @@ func (c *sendCommand) send(ctx context.Context, client *stream.Client, files int
 		}
 		last = append(last, receipt.Last...)
 		fmt.Fprintf(out, "%s: %s\n", name, describeSend(plan.File, receipt))
+		if receipt.Twin != nil {
+			fmt.Fprintf(os.Stderr, "%s: warning: %s has the same rows, so each is now stored twice; "+
+				"unless that is meant, remove one with `publisher delete --upload`\n", name, cli.Printable(receipt.Twin.String()))
+		}
 	}
 	return last, nil
 }

@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/cmd/internal/spill"
 	"github.com/niclstream/niclstream/cmd/internal/upload"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -49,21 +51,19 @@ func (w waitFlags) await(ctx context.Context, client *stream.Client, db *sink.DB
 func printOutcomes(ctx context.Context, db *sink.DB, files intake.Files, jsonl bool) error {
 	out := bufio.NewWriter(os.Stdout)
 	var summary report.Summary
-	for _, file := range files {
-		err := upload.Outcomes(ctx, db, file, func(o *worksheet.Outcome) error {
-			summary.Add(o)
-			if jsonl {
-				_, err := out.Write(append(o.AppendJSON(out.AvailableBuffer()), '\n'))
-				return err
-			}
-			if o.Upload != file.Upload { // its key was sent again since, and its line is that file's
-				return report.Outcome(out, "", o)
-			}
-			return report.Outcome(out, file.Name, o)
-		})
-		if err != nil {
-			return errors.Join(err, out.Flush())
+	err := eachOutcomeOnce(ctx, db, files, func(file *intake.File, o *worksheet.Outcome) error {
+		summary.Add(o)
+		if jsonl {
+			_, err := out.Write(append(o.AppendJSON(out.AvailableBuffer()), '\n'))
+			return err
 		}
+		if o.Upload != file.Upload { // its key was sent again since, and its line is that file's
+			return report.Outcome(out, "", o)
+		}
+		return report.Outcome(out, file.Name, o)
+	})
+	if err != nil {
+		return errors.Join(err, out.Flush())
 	}
 	var totals io.Writer = os.Stdout
 	if jsonl {
@@ -74,6 +74,35 @@ func printOutcomes(ctx context.Context, db *sink.DB, files intake.Files, jsonl b
 	}
 	if summary.Of(worksheet.Rejected) > 0 {
 		return cli.ErrInvalid
+	}
+	return nil
+}
+
+// eachOutcomeOnce visits the outcomes of the files' rows. A row that several files
+// hold, or one file in several versions, is one row.
+func eachOutcomeOnce(ctx context.Context, db *sink.DB, files intake.Files, visit func(*intake.File, *worksheet.Outcome) error) error {
+	seen, err := spill.NewTable(0)
+	if err != nil {
+		return err
+	}
+	defer seen.Close()
+	var id []byte
+	for _, file := range files {
+		mayRepeat := file.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *intake.File) bool {
+			return other != file && slices.Contains(other.Worksheets, file.Worksheets[0])
+		})
+		err := upload.Outcomes(ctx, db, file, func(o *worksheet.Outcome) error {
+			if mayRepeat {
+				id = fmt.Appendf(id[:0], "%s\x00%s\x00%s", o.Product, o.Table, o.RecordID)
+				if before, err := seen.Set(spill.KeyOf(id), 1); err != nil || before != 0 {
+					return err
+				}
+			}
+			return visit(file, o)
+		})
+		if err != nil {
+			return err
+		}
 	}
 	return nil
 }

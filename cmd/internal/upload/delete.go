@@ -64,7 +64,11 @@ func checkKnown(ctx context.Context, client *stream.Client, r *register) error {
 	case held.known:
 		return nil
 	case len(held.namesakes) > 0:
-		return cli.Invalidf("%s was never sent, but another lab has one of that name; give --lab %q", r.upload, held.namesakes[0])
+		var flags []string
+		for _, lab := range held.namesakes[:min(len(held.namesakes), 5)] {
+			flags = append(flags, fmt.Sprintf("--lab %q", lab))
+		}
+		return cli.Invalidf("%s was never sent, but another lab has one of that name; give %s", r.upload, strings.Join(flags, " or "))
 	}
 	return cli.Invalidf("%s was never sent", r.upload)
 }

@@ -3,6 +3,7 @@ package upload
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/pipeline"
@@ -18,6 +19,9 @@ type Receipt struct {
 	Replaced bool
 	// Effect is counted only for a replace or an append.
 	Effect Effect
+	// Twin is another upload with the same content, if the table has no key. The
+	// rows are then stored twice.
+	Twin *Upload
 	// Last has the last message sent to each table, for [pipeline.AwaitSent].
 	Last []pipeline.Sent
 }
@@ -50,6 +54,11 @@ func (p *Plan) Send(ctx context.Context, announce func(Effect)) (Receipt, error)
 		if receipt.Replaced || p.mode == Append && !fresh {
 			if receipt.Effect, err = p.Effect(ctx); err != nil {
 				return err
+			}
+		}
+		if p.File.Inputs > 0 && p.register.upload.Worksheet.KeySignature() == "" {
+			if receipt.Twin, err = p.register.findTwin(ctx, p.digest); err != nil {
+				return fmt.Errorf("look for other uploads of the same rows: %w", err)
 			}
 		}
 		if receipt.Replaced && announce != nil {
