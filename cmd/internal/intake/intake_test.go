@@ -361,3 +361,38 @@ func BenchmarkOpenAndEach(b *testing.B) {
 		must(b, file.Each(b.Context(), func(*worksheet.Worksheet, worksheet.Input) error { return nil }))
 	}
 }
+
+func TestAnonymousRowsLastUntilRecycled(t *testing.T) {
+	const rows, batch = 20_000, 5000 // a batch outgrows one allocation of cells
+	content := []byte("trap,mass\n")
+	for i := range rows {
+		content = fmt.Appendf(content, "t%d,1\n", i+2)
+	}
+	file, err := open(t, "mass.csv", string(content), Flags{})
+	must(t, err)
+	var held []worksheet.Input
+	checked := 0
+	must(t, file.EachAnonymous(t.Context(), func(row *Row) error {
+		if held = append(held, row.Input); len(held) < batch {
+			return nil
+		}
+		for _, in := range held {
+			if checked++; in.ID != "" || in.Cells[0] != fmt.Sprint("t", in.Line) {
+				return fmt.Errorf("line %d has ID %q and cells %q", in.Line, in.ID, in.Cells)
+			}
+		}
+		held = held[:0]
+		file.Recycle()
+		return nil
+	}))
+	if checked != rows {
+		t.Errorf("got %d rows, want %d", checked, rows)
+	}
+}
+
+func TestNoFlagIsAdvisedThatWouldBeRefused(t *testing.T) {
+	_, err := open(t, "mass.csv", "set,got\n27/10/2019,10/28/2019\n03/04/2019,03/04/2019\n", Flags{})
+	if wantRefusal(t, err, "write the whole file one way"); strings.Contains(err.Error(), "--date-order") {
+		t.Errorf("%q advises a flag", err)
+	}
+}
