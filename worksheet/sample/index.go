@@ -15,10 +15,10 @@ type index struct {
 	store  Store
 	loaded map[Key]bool
 	room   slab.Slab[*Claim] // most keys have one claim
-	latest int // the highest generation of any claim
+	latest int               // the highest generation of any claim
 
 	jobs     []Job
-	tables map[string]bool // of the jobs; built on first use
+	tables   map[string]bool  // of the jobs; built on first use
 	settling map[rowName]bool // built on first use
 }
 

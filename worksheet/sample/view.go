@@ -41,7 +41,7 @@ type View struct {
 
 	walked    bool
 	ancestors []*Claim
-	direct    int // how many of ancestors are claims on the needed samples
+	direct    int             // how many of ancestors are claims on the needed samples
 	visited   map[*Claim]bool // the ancestors past the first few
 
 	reads, unknown []Key

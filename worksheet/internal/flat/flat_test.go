@@ -129,7 +129,7 @@ func TestEarlierObjectsChangeNothing(t *testing.T) {
 			var fresh Object
 			_ = used.Parse(before)
 			got, want := used.Parse(text), fresh.Parse(text)
-			if fmt.Sprint(got, used.Columns, used.Cells, used.Kinds) != fmt.Sprint(want, fresh.Columns, fresh.Cells, fresh.Kinds) {
+			if fmt.Sprint(got, used.Columns, used.Cells) != fmt.Sprint(want, fresh.Columns, fresh.Cells) || !slices.Equal(used.Kinds, fresh.Kinds) {
 				t.Errorf("after %q, %q gave %v %q %q", before, text, got, used.Columns, used.Cells)
 			}
 		}
