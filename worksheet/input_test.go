@@ -169,3 +169,12 @@ func TestCodesMatchInEitherUnicodeForm(t *testing.T) {
 		`t {"d":"`+apart+`"} => accepted {"d":"`+composed+`"}`,
 		`t {"a":"recolte"} => rejected a/LOV…`)
 }
+
+func TestARivalInTheSameRecordIsNamedByItsID(t *testing.T) {
+	s := load(t, files{"w.csv": sheet("t ; tag ; string ; form=F ; path=bbbb/cccc ; check=[DOES_NOT_EXIST]")}).Worksheets()[0]
+	rows := s.Rows(worksheet.Input{Format: worksheet.Fulcrum, ID: "r", Upload: "f.jsonl", Line: 3, Data: []byte(`{"id":"r","form_values":{"bbbb":[
+		{"id":"x","form_values":{"cccc":"A"}}, {"id":"y","form_values":{"cccc":"A"}}]}}`)})
+	if mustSettle(t, rows, nil); !like(verdict(rows[1]), "rejected tag/DOES_NOT_EXIST…another row of this record, r/x…") {
+		t.Error(verdict(rows[1]))
+	}
+}

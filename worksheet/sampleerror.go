@@ -70,8 +70,12 @@ func (e *evaluator) notArrived(slot int, missing []sample.Need) error {
 func (e *evaluator) fault(slot int, given sample.Need, problem sample.Problem) error {
 	c := problem.Claim
 	maker := describeMaker(c)
-	if c.RecordID == e.row.ID && c.Table == e.sheet.table && c.Product == e.sheet.product {
+	switch in := &e.row.in; {
+	case c.Table != e.sheet.table || c.Product != e.sheet.product:
+	case c.RecordID == e.row.ID:
 		maker = "this same row"
+	case in.Format == Fulcrum && strings.HasPrefix(c.RecordID, in.ID+"/"): // Its line is this one.
+		maker = "another row of this record, " + clip(c.RecordID, 2*maxIDBytes)
 	}
 	var why string
 	switch problem.Kind {
