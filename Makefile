@@ -21,8 +21,9 @@ demo: build postgres ## Run the example survey through a real pipeline
 test: postgres ## Run every test, with the race detector
 	go test -race -timeout 12m ./...
 
+# With -race, lint and test share one compilation of the dependencies.
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
-	@set -e; for module in $(MODULES); do \
+	@set -e; export GOFLAGS="$$(go env GOFLAGS) -race"; for module in $(MODULES); do \
 		echo "lint $$module"; \
 		(cd $$module && go vet -tags $(TAGS) ./... && "$(GOLANGCI_LINT)" run --config "$(CURDIR)/.golangci.yml" ./...); \
 	done

@@ -171,6 +171,9 @@ func TestAFulcrumRowThatGoesIsDeleted(t *testing.T) {
 	wantRows(t, stack, outcomes, "r/1 2 deleted", "r/2 2 deleted")
 	send(stream.Record, 3, one)
 	wantRows(t, stack, outcomes, "r/1 3 accepted", "r/2 2 deleted")
+	stack.Send(message("core", `{"id":"r","version":4,"form_id":"form","form_values":{"aaaa":[`+two+`]}}`)) // no headers
+	stack.Settle()
+	wantRows(t, stack, outcomes, "r/1 4 deleted", "r/2 4 accepted")
 	stack.CheckDownstream()
 }
 

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"bytes"
 	"fmt"
 	"net/url"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -110,6 +112,9 @@ func decode(subject string, header nats.Header, data []byte) (Message, error) {
 			DecimalMark: tabular.DecimalMark(reader.text(headerDecimalMark)),
 		},
 	}
+	if m.Input.ID == "" && header.Get(headerFormat) != formatFlat {
+		recognizeFulcrum(&m.Input)
+	}
 	if reader.err == nil {
 		reader.err = m.validate()
 	}
@@ -117,6 +122,17 @@ func decode(subject string, header nats.Header, data []byte) (Message, error) {
 		return Message{Product: product, Table: table, Input: worksheet.Input{Format: worksheet.Flat, Data: data}}, reader.err
 	}
 	return m, nil
+}
+
+// recognizeFulcrum takes the identity of a Fulcrum record that came without
+// headers from its body. Read as flat, it would lose all of its values.
+func recognizeFulcrum(in *worksheet.Input) {
+	if !bytes.Contains(in.Data, []byte(`"form_values"`)) {
+		return
+	}
+	if record, err := fulcrum.ParseRecord(in.Data); err == nil && record.FormID != "" {
+		in.Format, in.ID, in.Version = worksheet.Fulcrum, record.ID, record.Version
+	}
 }
 
 // place notes where and when the stream stored the message. Postgres keeps
