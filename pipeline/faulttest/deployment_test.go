@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/Shopify/toxiproxy/v2"
 	"github.com/rs/zerolog"
@@ -87,7 +88,7 @@ func (d *deployment) killWorkerAt(step pipeline.Step, flow func()) {
 		select {
 		case <-worker.exited:
 			return
-		default:
+		case <-time.After(50 * time.Millisecond):
 			flow()
 		}
 	}

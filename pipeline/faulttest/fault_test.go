@@ -55,38 +55,37 @@ func TestNothingIsLostOrDoubled(t *testing.T) {
 	d := deploy(t)
 	d.Publish(fstest.MapFS{"rules.csv": {Data: []byte(rules)}})
 	messages := survey()
-	// repeat keeps the workers busy without using up the records.
-	sent := 0
-	repeat := func() { d.Send(messages[max(sent-20, 0):sent]...) }
-	var flow func()
+	sent, share := 0, 0
+	// send sends the next messages; when they run out, the last ones again.
+	send := func(count int) {
+		sent = min(sent+count, len(messages))
+		d.Send(messages[sent-count : sent]...)
+	}
+	flow, drip := func() { send(share) }, func() { send(8) }
 	faults := []func(){
-		func() { d.killWorkerAt(pipeline.Committed, repeat) },
+		func() { d.killWorkerAt(pipeline.Committed, drip) },
 		func() { d.killLeader(stream.Inputs, flow) },
-		func() { d.killWorkerAt(pipeline.Published, repeat) },
+		func() { d.killWorkerAt(pipeline.Published, drip) },
 		func() { d.crashPostgres(flow) },
-		func() { d.killWorkerAt(pipeline.Pulled, repeat) },
+		func() { d.killWorkerAt(pipeline.Pulled, drip) },
 		d.cutConnections,
 		func() { d.killLeader(stream.Outcomes, flow) },
 		d.killWorkers,
 	}
 	const flowsInFaults = 3
-	share := len(messages)/(rounds*(len(faults)+flowsInFaults)) + 1
-	flow = func() {
-		next := min(sent+share, len(messages))
-		d.Send(messages[sent:next]...)
-		sent = next
-	}
+	share = len(messages)/(rounds*(len(faults)+flowsInFaults)) + 1
 	for range rounds {
 		for i, fault := range faults {
 			t.Logf("%s fault %d, after %d messages", time.Now().Format(time.TimeOnly), i, sent)
 			flow()
 			fault()
 		}
+		// Or the later rounds would all strike the same early records.
+		must(t, pipeline.AwaitIdle(t.Context(), d.Stream, d.DB))
 	}
 	if sent != len(messages) {
 		t.Fatalf("only %d of %d messages were sent", sent, len(messages))
 	}
-	must(t, pipeline.AwaitIdle(t.Context(), d.Stream, d.DB))
 	insist(t, func(ctx context.Context) error {
 		_, err := d.Stream.JetStream().Stream(ctx, stream.Outcomes)
 		return err
