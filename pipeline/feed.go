@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -14,6 +13,8 @@ const (
 	pullWait = time.Second
 	// floodBatches is the backlog, in batches, from which a table counts as flooding.
 	floodBatches = 5
+	// floodSigns is how many batches it must also fill much of.
+	floodSigns = 4
 	// floodMemory is how long a flood counts after its last sign.
 	floodMemory = 2 * time.Second
 	// aheadPause holds the lane ahead to a small share of the work, since the
@@ -72,13 +73,14 @@ func (w *Worker) feedAhead(ctx context.Context, puller *stream.Puller) {
 
 // A flood is the set of subjects that keep the others waiting.
 type flood struct {
-	mu       sync.Mutex
-	subjects []string
-	backlog  uint64
-	seen     time.Time
+	mu sync.Mutex
+	// signs counts the batches that each subject has filled much of.
+	signs   map[string]int
+	backlog uint64
+	seen    time.Time
 }
 
-// watch notes the subject of much of a batch, if a long backlog is behind it:
+// watch notes the subjects of much of a batch, if a long backlog is behind it:
 // several batches, and not far less than the backlog that is being bypassed.
 func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	f.mu.Lock()
@@ -86,25 +88,28 @@ func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	if len(batch) == 0 || batch[len(batch)-1].Behind < max(uint64(floodBatches*batchSize), f.backlog/4) {
 		return
 	}
+	if f.signs == nil {
+		f.signs = map[string]int{}
+	}
 	counts := map[string]int{}
 	for _, d := range batch {
-		subject := d.Subject
-		if counts[subject]++; counts[subject] <= len(batch)/4 {
-			continue
+		if counts[d.Subject]++; counts[d.Subject] == len(batch)/4+1 {
+			f.signs[d.Subject]++
+			f.backlog, f.seen = max(f.backlog, d.Behind), time.Now()
 		}
-		if !slices.Contains(f.subjects, subject) {
-			f.subjects = append(f.subjects, subject)
-		}
-		f.backlog, f.seen = max(f.backlog, d.Behind), time.Now()
-		return
 	}
 }
 
-func (f *flood) current() []string {
+func (f *flood) current() (subjects []string) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if time.Since(f.seen) > floodMemory {
-		f.subjects, f.backlog = nil, 0
+		f.signs, f.backlog = nil, 0
 	}
-	return slices.Clone(f.subjects)
+	for subject, signs := range f.signs {
+		if signs >= floodSigns {
+			subjects = append(subjects, subject)
+		}
+	}
+	return subjects
 }
