@@ -9,6 +9,6 @@
 // any message at any time, twice even, and the database settles to one state.
 //
 // A worker has three stages that overlap: feeders pull messages into queues,
-// one loop turns each batch into a transaction, and a publisher sends the
+// a loop turns each batch into a transaction, and a publisher sends the
 // outcomes on and only then acknowledges.
 package pipeline

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -21,14 +22,32 @@ const (
 )
 
 // runBatches gives each source of work a turn, so that none starves another.
+//
+// Batches run one by one, so that a child that follows its parent never waits.
+// Under a long backlog two run at once, as two workers' would: one evaluates
+// while the other is in Postgres.
 func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	slots := make(chan struct{}, 2)
 	for ctx.Err() == nil {
 		worked := false
 		for _, turn := range [...]origin{fromLive, fromAhead, fromStale, fromReplay} {
-			if j := w.nextJob(turn); j != nil && ctx.Err() == nil {
+			slots <- struct{}{}
+			j := w.nextJob(turn)
+			if j == nil || ctx.Err() != nil {
+				<-slots
+				continue
+			}
+			worked = true
+			running.Go(func() {
 				w.config.Observe(Pulled)
 				w.runJob(ctx, grace, j, results)
-				worked = true
+				<-slots
+				w.arrived.raise() // it may have woken records
+			})
+			if j.behind() < uint64(floodBatches*w.config.BatchSize) {
+				running.Wait()
 			}
 		}
 		if !worked {
@@ -38,6 +57,14 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 			}
 		}
 	}
+}
+
+// behind counts the messages that wait behind the job's.
+func (j *job) behind() uint64 {
+	if len(j.deliveries) == 0 {
+		return 0
+	}
+	return j.deliveries[len(j.deliveries)-1].Behind
 }
 
 func (w *Worker) nextJob(turn origin) *job {

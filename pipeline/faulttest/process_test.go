@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"os/exec"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -60,7 +61,7 @@ func (r role) play() error {
 	if err != nil {
 		return err
 	}
-	reached := 0
+	var reached atomic.Int32
 	return pipeline.NewWorker(pipeline.Config{
 		Stream: client, DB: db, BatchSize: 100,
 		Log: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})),
@@ -68,7 +69,7 @@ func (r role) play() error {
 			if step != r.DieAt {
 				return
 			}
-			if reached++; reached == 2 {
+			if reached.Add(1) == 2 {
 				_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
 				select {}
 			}
