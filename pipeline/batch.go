@@ -95,7 +95,9 @@ func (b *batch) load(ctx context.Context) error {
 	inParallel(len(arrivals), func(i int) {
 		if d := b.deliveries[i]; d.Kind != stream.Replace {
 			arrivals[i] = b.book.entryOf(d)
-			arrivals[i].forced = b.origin == fromReplay
+			if b.origin == fromReplay {
+				arrivals[i].replay()
+			}
 		}
 	})
 	arrivals = slices.DeleteFunc(arrivals, func(e entry) bool { return e.id == "" })
@@ -126,7 +128,7 @@ func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (
 		arrival := &arrivals[i]
 		all[i] = arrival
 		if e := b.entries[arrival.key]; e != nil {
-			e.source, e.forced, e.republish = merge(e.source, arrival.source), e.forced || arrival.forced, e.republish || arrival.republish
+			e.absorb(arrival)
 			continue
 		}
 		b.entries[arrival.key], keys = arrival, append(keys, arrival.key)
@@ -148,7 +150,8 @@ func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (
 		} else {
 			e.stored, e.source = record, merge(record.Source, e.source)
 		}
-		if e.source.Sequence != record.Source.Sequence || !e.needsJudging() {
+		// A delete names one ID, and must not follow its input to a key that others share.
+		if e.source.Sequence != record.Source.Sequence || e.source.Sequence <= e.source.DeletedThrough || !e.needsJudging() {
 			continue
 		}
 		// A table that the workbook has gained since, say, gives its rows their keys.
@@ -185,7 +188,7 @@ func (j *job) storedBytes() int {
 func (b *batch) loadChildren(ctx context.Context) error {
 	var parents []sink.Key
 	for key, e := range b.entries {
-		if e.stored != nil && (e.stored.Source.Input.Format == worksheet.Fulcrum || e.stored.Outcome.Status == "") {
+		if e.stored != nil && e.involvesChildren() {
 			parents = append(parents, key)
 		}
 	}

@@ -76,10 +76,27 @@ type entry struct {
 	moved bool
 	// refusal, if set, rejects it without evaluation.
 	refusal *worksheet.Failure
+	// replayed holds the versions of a Fulcrum record that a replay brought.
+	replayed []worksheet.Input
 
-	// deleted and rows are the result of its evaluation.
-	deleted bool
-	rows    []*worksheet.Row
+	// The result of its evaluation. formerIDs are the rows of the versions that lost.
+	deleted   bool
+	rows      []*worksheet.Row
+	formerIDs []string
+}
+
+// replay marks an entry whose message has come again by a replay.
+func (e *entry) replay() {
+	e.forced = true
+	if s := &e.source; s.Input.Format == worksheet.Fulcrum && !s.Tombstone {
+		e.replayed = []worksheet.Input{s.Input}
+	}
+}
+
+// absorb takes in another arrival of the same record.
+func (e *entry) absorb(other *entry) {
+	e.source, e.replayed = merge(e.source, other.source), append(e.replayed, other.replayed...)
+	e.forced, e.republish = e.forced || other.forced, e.republish || other.republish
 }
 
 func (b *book) entryOf(d *stream.Delivery) entry {
@@ -99,6 +116,13 @@ func (b *book) storedEntry(r *sink.Record) *entry {
 // upload returns the key of the upload that its winning message belongs to.
 func (e *entry) upload() sink.Upload {
 	return sink.Upload{Product: e.product, Table: e.name, Lab: e.source.Input.Lab, Name: e.source.Input.Upload}
+}
+
+// involvesChildren reports whether a stored entry may change or make child rows.
+// A record that is flat now may have deleted ones, from a time when it was not.
+func (e *entry) involvesChildren() bool {
+	return e.stored.Outcome.Status == "" || e.stored.Source.Input.Format == worksheet.Fulcrum ||
+		e.source.Input.Format == worksheet.Fulcrum || len(e.replayed) > 0
 }
 
 func (e *entry) needsJudging() bool {

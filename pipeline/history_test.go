@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -125,7 +126,14 @@ func (h *history) delete() {
 }
 
 func (h *history) step() {
-	switch n := h.IntN(20); {
+	if h.IntN(20) == 0 {
+		h.stack.Settle()
+	}
+	h.change()
+}
+
+func (h *history) change() {
+	switch n := h.IntN(19); {
 	case n < 9:
 		h.send(h.row(h.pick("field", "split")))
 	case n < 12:
@@ -134,10 +142,8 @@ func (h *history) step() {
 		h.fulcrum()
 	case n < 17 && len(h.sent) > 0:
 		h.send(h.sent[h.IntN(len(h.sent))])
-	case n < 19:
-		h.delete()
 	default:
-		h.stack.Settle()
+		h.delete()
 	}
 }
 
@@ -252,12 +258,19 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 			}
 			stack.CheckDownstream()
 
+			// The database is lost, and more comes before it is rebuilt.
 			stack.StopWorkers()
+			for range 10 {
+				h.change()
+			}
 			rebuilt := pipelinetest.On(t, stack.NATSURL, pgtest.Database(t))
 			rebuilt.StartWorker(func(c *pipeline.Config) { c.BatchSize = 16 })
 			rebuilt.StartWorker()
 			rebuilt.Replay(sink.Scope{})
 			check(rebuilt)
+			if diff := gocmp.Diff(living(t, rebuilt.Stored()), living(t, slices.Collect(maps.Values(rebuilt.Downstream())))); diff != "" {
+				t.Errorf("Postgres (-) and downstream after a rebuild (+) differ:\n%s", diff)
+			}
 		})
 	}
 }

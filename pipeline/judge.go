@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 
@@ -32,6 +33,7 @@ func judge(ctx context.Context, entries []*entry, stored ledger) error {
 			in.ID = e.id
 			e.rows = e.sheet.Rows(in)
 		}
+		e.formerIDs = e.rowsThatLost()
 	})
 	rows := make([]*worksheet.Row, 0, len(entries))
 	others := othersClaims{stored, map[sink.Key]bool{}}
@@ -46,6 +48,20 @@ func judge(ctx context.Context, entries []*entry, stored ledger) error {
 		}
 	}
 	return worksheet.Settle(ctx, rows, others)
+}
+
+// rowsThatLost names the rows of the replayed versions that no longer count. A
+// rebuilt database never held them, but downstream may, and must hear that they are gone.
+func (e *entry) rowsThatLost() (ids []string) {
+	for _, in := range e.replayed {
+		if e.sheet == nil || !e.deleted && bytes.Equal(in.Data, e.source.Input.Data) {
+			continue
+		}
+		for _, row := range e.sheet.Rows(in) {
+			ids = append(ids, row.ID)
+		}
+	}
+	return ids
 }
 
 // objection is why the entry can't be evaluated, or nil.

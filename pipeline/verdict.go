@@ -54,8 +54,9 @@ func (b *book) verdictOn(e *entry, clock time.Time) verdict {
 			v.records = append(v.records, sink.Rewrite{Old: child, New: record})
 		}
 	}
+	v.records = append(v.records, b.unknownFormerRows(e)...)
 	hadOutcome := e.stored != nil && e.stored.Outcome.Status != ""
-	if own.Outcome.Status == "" && (hadOutcome || e.deleted && len(e.children) == 0) {
+	if own.Outcome.Status == "" && (hadOutcome || e.deleted && len(e.children) == 0 && len(v.records) == 1) {
 		own.Outcome.Status = worksheet.Deleted
 	}
 	own.Reads = sortedKeys(own.Reads)
@@ -64,6 +65,28 @@ func (b *book) verdictOn(e *entry, clock time.Time) verdict {
 		stamp(&v.records[i], clock)
 	}
 	return v
+}
+
+// unknownFormerRows returns a deletion for each former row that Postgres lacks.
+func (b *book) unknownFormerRows(e *entry) (deletions []sink.Rewrite) {
+	if len(e.formerIDs) == 0 {
+		return nil
+	}
+	known := map[string]bool{e.id: true}
+	for _, row := range e.rows {
+		known[row.ID] = true
+	}
+	for _, child := range e.children {
+		known[child.Outcome.RecordID] = true
+	}
+	for _, id := range e.formerIDs {
+		if !known[id] {
+			record := b.newRecord(e, sink.ChildKey(e.product, e.name, id), id)
+			known[id], record.Outcome.Status = true, worksheet.Deleted
+			deletions = append(deletions, sink.Rewrite{New: record})
+		}
+	}
+	return deletions
 }
 
 func (b *book) newRecord(e *entry, key sink.Key, id string) *sink.Record {

@@ -121,7 +121,7 @@ func (db *DB) SettleReplay(ctx context.Context, id string) error {
 }
 
 // FinishReplay makes a replay Done and counts what it changed. The records
-// that were sent while it ran are left out.
+// that were sent while it ran are left out, as are deleted ones that were never stored.
 func (db *DB) FinishReplay(ctx context.Context, id string) error {
 	err := pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error {
 		ended, err := tx.Exec(ctx, `update nicl.replay set phase = 'done' where id = $1 and phase <> 'done'`, id)
@@ -136,6 +136,7 @@ func (db *DB) FinishReplay(ctx context.Context, id string) error {
 					left join nicl.replay_before b on b.key = r.key
 					left join lateral (select sequence from nicl.record where key = r.parent offset 0) parent on true
 				where p.id = $1 and r.status is not null and coalesce(parent.sequence, r.sequence) <= p.through
+					and (b.key is not null or r.status <> 'deleted')
 					and (b.digest is distinct from r.digest or (
 						coalesce(parent.sequence, r.sequence) >= p.first and r.status <> 'deleted'
 						and (p.table_name = '' or (r.table_name = p.table_name and r.product = p.product))))

@@ -192,20 +192,27 @@ func (s *Stack) Published() (outcomes []worksheet.Outcome) {
 	return outcomes
 }
 
-// CheckDownstream fails the test unless a consumer that keeps the highest
-// serial of each record now has exactly what Postgres has.
-func (s *Stack) CheckDownstream() {
+// A Name identifies a record downstream.
+type Name struct{ Product, Table, ID string }
+
+// Downstream returns what a consumer has that keeps the highest serial of each record.
+func (s *Stack) Downstream() map[Name]worksheet.Outcome {
 	s.t.Helper()
-	type record struct{ product, table, id string }
-	kept := map[record]worksheet.Outcome{}
+	kept := map[Name]worksheet.Outcome{}
 	for _, o := range s.Published() {
-		if key := (record{o.Product, o.Table, o.RecordID}); o.Serial > kept[key].Serial {
-			kept[key] = o
+		if name := (Name{o.Product, o.Table, o.RecordID}); o.Serial > kept[name].Serial {
+			kept[name] = o
 		}
 	}
-	stored := s.Stored()
+	return kept
+}
+
+// CheckDownstream fails the test unless downstream has exactly what Postgres has.
+func (s *Stack) CheckDownstream() {
+	s.t.Helper()
+	kept, stored := s.Downstream(), s.Stored()
 	for _, o := range stored {
-		if got, want := Canonical(s.t, kept[record{o.Product, o.Table, o.RecordID}]), Canonical(s.t, o); got != want {
+		if got, want := Canonical(s.t, kept[Name{o.Product, o.Table, o.RecordID}]), Canonical(s.t, o); got != want {
 			s.t.Fatalf("downstream has\n%s\nand Postgres has\n%s", got, want)
 		}
 	}
