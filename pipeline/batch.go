@@ -150,13 +150,8 @@ func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (
 		} else {
 			e.stored, e.source = record, merge(record.Source, e.source)
 		}
-		// A delete names one ID, and must not follow its input to a key that others share.
-		if e.source.Sequence != record.Source.Sequence || e.source.Sequence <= e.source.DeletedThrough || !e.needsJudging() {
-			continue
-		}
-		// A table that the workbook has gained since, say, gives its rows their keys.
-		if home := b.book.identify(e.product, e.name, &e.source); home.key != e.key {
-			e.moved, moved = true, append(moved, entry{identity: home, source: e.source, forced: true})
+		if successor, ok := b.book.rehome(e); ok {
+			moved = append(moved, successor)
 		}
 	}
 	return moved, b.checkFound(ctx, stale)

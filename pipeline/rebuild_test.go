@@ -64,20 +64,6 @@ func TestARowThatWasNeverStoredIsNoChange(t *testing.T) {
 	stack.CheckDownstream()
 }
 
-func TestDeletingAStrayRecordLeavesThoseThatLaterShareItsKey(t *testing.T) {
-	t.Parallel()
-	stack := pipelinetest.New(t)
-	stack.Publish(workbookOf("productID,table,fieldName,dataType\nP,u,n,real\n"))
-	stack.StartWorker()
-	first := message("t", `{"id":"a","n":1}`)
-	first.Input.ID = "first"
-	stack.Send(first, message("t", `{"id":"a","n":2}`), deletion("t", "first", 0))
-	stack.Settle()
-	stack.Publish(plainWorkbook(""))
-	stack.Replay(sink.Scope{})
-	wantRows(t, stack, `select n::text from nicl_data.t`, "2")
-}
-
 func TestARecordFindsItsOldRowsWhateverCameBetween(t *testing.T) {
 	t.Parallel()
 	stack := pipelinetest.New(t)

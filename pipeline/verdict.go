@@ -63,6 +63,9 @@ func (b *book) verdictOn(e *entry, clock time.Time) verdict {
 	own.ClaimKeys, own.ClaimDigest = claimKeys(v.claims), claimDigest(v.claims)
 	for i := range v.records {
 		stamp(&v.records[i], clock)
+		if deletion, renamed := formerName(v.records[i]); renamed {
+			v.records = append(v.records, deletion)
+		}
 	}
 	return v
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
+	"strconv"
 	"time"
 
 	"github.com/cespare/xxhash/v2"
@@ -28,6 +29,11 @@ func SourceKey(product, table, id string) Key {
 // ChildKey is the key of a row that comes from a Fulcrum repeatable.
 func ChildKey(product, table, id string) Key {
 	return hashKey("child", worksheet.Token(product), worksheet.Token(table), id)
+}
+
+// FormerKey is the key of the deletion that a record leaves under its old names.
+func FormerKey(record Key, serial int64) Key {
+	return hashKey("former", string(record[:]), strconv.FormatInt(serial, 10))
 }
 
 func hashKey(parts ...string) Key {

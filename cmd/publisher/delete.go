@@ -14,7 +14,6 @@ import (
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 func init() { app.Add("delete", "Delete records, or a whole upload.", &deleteCommand{}) }
@@ -22,7 +21,7 @@ func init() { app.Add("delete", "Delete records, or a whole upload.", &deleteCom
 type deleteCommand struct {
 	IDs []string `arg:"" optional:"" name:"id" help:"The record_id of each record to delete."`
 
-	Table   string    `required:"" placeholder:"[PRODUCT/]TABLE" help:"The table to delete from."`
+	Table   string    `required:"" placeholder:"[PRODUCT/]TABLE" help:"The table to delete from. One that the workbook lacks needs its product."`
 	Upload  string    `placeholder:"NAME" help:"Delete every row of this upload."`
 	Lab     string    `placeholder:"LAB" help:"The lab whose upload it is."`
 	Waiting waitFlags `embed:""`
@@ -67,7 +66,7 @@ func (c *deleteCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	table, err := workbook.Find(c.Table)
+	table, err := upload.FindTable(ctx, client, workbook, c.Table)
 	if err != nil {
 		return err
 	}
@@ -82,9 +81,9 @@ func (c *deleteCommand) Run(ctx context.Context, log *slog.Logger) error {
 	return c.Waiting.await(ctx, client, db, last)
 }
 
-func (c *deleteCommand) delete(ctx context.Context, client *stream.Client, table *worksheet.Worksheet) (string, pipeline.Sent, error) {
+func (c *deleteCommand) delete(ctx context.Context, client *stream.Client, table upload.Table) (string, pipeline.Sent, error) {
 	if c.Upload != "" {
-		rows, last, err := upload.Delete(ctx, client, upload.Upload{Worksheet: table, Lab: c.Lab, Name: c.Upload})
+		rows, last, err := upload.Delete(ctx, client, upload.Upload{Table: table, Lab: c.Lab, Name: c.Upload})
 		return report.Count(rows, "row"), last, err
 	}
 	// The database is opened only for IDs that the stream does not show.

@@ -51,14 +51,16 @@ func (c *Client) Done(ctx context.Context, product, table string) (uint64, error
 	return lanes.done(InputSubject(product, table)), err
 }
 
-// Holds reports whether the stream has any input of a table.
+// Holds reports whether the stream has any input of a table, even on a subject
+// with too few or too many tokens.
 func (c *Client) Holds(ctx context.Context, product, table string) (bool, error) {
 	stream, err := c.open(ctx, Inputs)
 	if err != nil {
 		return false, err
 	}
-	last, err := lastSequence(ctx, stream, InputSubject(product, table))
-	return last > 0, err
+	subjects, err := inputSubjects(ctx, stream)
+	wanted := InputSubject(product, table)
+	return slices.ContainsFunc(subjects, func(subject string) bool { return InputSubject(SplitSubject(subject)) == wanted }), err
 }
 
 type laneStates []*jetstream.ConsumerInfo

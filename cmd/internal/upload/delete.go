@@ -13,6 +13,23 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
+type strayTable struct{ product, table string }
+
+func (t strayTable) Product() string { return t.product }
+func (t strayTable) Table() string   { return t.table }
+
+// FindTable returns the table to delete from. PRODUCT/TABLE may also name one
+// that the workbook lacks, if records were sent to it.
+func FindTable(ctx context.Context, client *stream.Client, workbook *worksheet.Workbook, name string) (Table, error) {
+	product, table, qualified := strings.Cut(name, "/")
+	if qualified && workbook.Route(worksheet.Token(product), worksheet.Token(table)) == nil {
+		if holds, err := client.Holds(ctx, product, table); err != nil || holds {
+			return strayTable{product, table}, err
+		}
+	}
+	return workbook.Find(name)
+}
+
 // Delete deletes an upload's rows, queued ones too, and frees its name. It
 // returns how many there were.
 func Delete(ctx context.Context, client *stream.Client, u Upload) (int, pipeline.Sent, error) {
@@ -78,7 +95,7 @@ func checkKnown(ctx context.Context, client *stream.Client, r *register) error {
 type Database func(context.Context) (*sink.DB, error)
 
 // DeleteRecords deletes records by their IDs: all of them, or none if one is unknown.
-func DeleteRecords(ctx context.Context, client *stream.Client, table *worksheet.Worksheet, ids []string, database Database) (pipeline.Sent, error) {
+func DeleteRecords(ctx context.Context, client *stream.Client, table Table, ids []string, database Database) (pipeline.Sent, error) {
 	newest := map[string]*worksheet.Input{}
 	for _, id := range ids {
 		parent, _, _ := strings.Cut(id, "/")
@@ -112,7 +129,7 @@ func DeleteRecords(ctx context.Context, client *stream.Client, table *worksheet.
 	return sentTo(table, sequence), err
 }
 
-func resolve(ctx context.Context, table *worksheet.Worksheet, id string, newest map[string]*worksheet.Input, database Database) (worksheet.Input, error) {
+func resolve(ctx context.Context, table Table, id string, newest map[string]*worksheet.Input, database Database) (worksheet.Input, error) {
 	if in := newest[id]; in != nil {
 		return *in, nil
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/spill"
 	"github.com/niclstream/niclstream/pipeline/stream"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 // A history is what an upload will hold once workers have caught up. It comes
@@ -28,7 +27,7 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 		return nil, err
 	}
 	h := &history{sequences: sequences}
-	err = client.Scan(ctx, headersOf(u.Worksheet), func(m *stream.Message) error { return h.note(u, m) })
+	err = client.Scan(ctx, headersOf(u.Table), func(m *stream.Message) error { return h.note(u, m) })
 	if err == nil {
 		h.rows, err = sequences.CountAbove(h.replaced)
 	}
@@ -38,7 +37,7 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 	return h, nil
 }
 
-func headersOf(table *worksheet.Worksheet) stream.Range {
+func headersOf(table Table) stream.Range {
 	return stream.Range{Product: table.Product(), Table: table.Table(), HeadersOnly: true}
 }
 

@@ -59,13 +59,13 @@ func openRegister(ctx context.Context, client *stream.Client, u Upload) (*regist
 	if err != nil {
 		return nil, err
 	}
-	hash := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", u.Worksheet.Product(), u.Worksheet.Table(), u.Lab, u.Name))
+	hash := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", u.Table.Product(), u.Table.Table(), u.Lab, u.Name))
 	return &register{bucket, u, fmt.Sprintf("%x", hash[:20])}, nil
 }
 
 func (r *register) read(ctx context.Context) (entry, error) {
 	u := r.upload
-	e := entry{Product: u.Worksheet.Product(), Table: u.Worksheet.Table(), Lab: u.Lab, Name: u.Name}
+	e := entry{Product: u.Table.Product(), Table: u.Table.Table(), Lab: u.Lab, Name: u.Name}
 	stored, err := r.bucket.Get(ctx, r.key)
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
 		return e, nil

@@ -56,7 +56,7 @@ func (p *Plan) Send(ctx context.Context, announce func(Effect)) (Receipt, error)
 				return err
 			}
 		}
-		if p.File.Inputs > 0 && p.register.upload.Worksheet.KeySignature() == "" {
+		if p.File.Inputs > 0 && p.File.Worksheets[0].KeySignature() == "" {
 			if receipt.Twin, err = p.register.findTwin(ctx, p.digest); err != nil {
 				return fmt.Errorf("look for other uploads of the same rows: %w", err)
 			}
@@ -102,5 +102,5 @@ func (l *lease) finishReplace(ctx context.Context, client *stream.Client, throug
 		return pipeline.Sent{}, err
 	}
 	l.entry.Replacing = false
-	return sentTo(l.upload.Worksheet, sequence), l.save(ctx)
+	return sentTo(l.upload.Table, sequence), l.save(ctx)
 }

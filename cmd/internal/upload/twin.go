@@ -14,7 +14,7 @@ import (
 // when a file is renamed or sent without its lab. If there is none, it notes this
 // upload as the holder, for later sends to find.
 func (r *register) findTwin(ctx context.Context, digest string) (*Upload, error) {
-	table := r.upload.Worksheet
+	table := r.upload.Table
 	hash := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", table.Product(), table.Table(), digest))
 	key := fmt.Sprintf("content.%x", hash[:20])
 	stored, err := r.bucket.Get(ctx, key)

@@ -19,14 +19,20 @@ const (
 	Append       // keep them
 )
 
+// A Table is a worksheet, or a table that has records and is not in the workbook.
+type Table interface {
+	Product() string
+	Table() string
+}
+
 // An Upload is a lab's named set of rows in one table.
 type Upload struct {
-	Worksheet *worksheet.Worksheet
+	Table     Table
 	Lab, Name string
 }
 
 func (u Upload) String() string {
-	text := fmt.Sprintf("the upload %q of %s", u.Name, u.Worksheet.Table())
+	text := fmt.Sprintf("the upload %q of %s", u.Name, u.Table.Table())
 	if u.Lab != "" {
 		text += fmt.Sprintf(" by %q", u.Lab)
 	}
@@ -36,7 +42,7 @@ func (u Upload) String() string {
 // marker returns the message that deletes the rows last sent at or before a sequence.
 func (u Upload) marker(through uint64) stream.Message {
 	return stream.Message{
-		Product: u.Worksheet.Product(), Table: u.Worksheet.Table(), Kind: stream.Replace, Through: through,
+		Product: u.Table.Product(), Table: u.Table.Table(), Kind: stream.Replace, Through: through,
 		Input: worksheet.Input{Lab: u.Lab, Upload: u.Name},
 	}
 }
@@ -60,6 +66,6 @@ func (e *ConflictError) Error() string {
 // Is makes a conflict the fault of the data.
 func (e *ConflictError) Is(target error) bool { return target == cli.ErrInvalid }
 
-func sentTo(table *worksheet.Worksheet, sequence uint64) pipeline.Sent {
+func sentTo(table Table, sequence uint64) pipeline.Sent {
 	return pipeline.Sent{Product: table.Product(), Table: table.Table(), Sequence: sequence}
 }
