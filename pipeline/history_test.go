@@ -24,32 +24,37 @@ import (
 
 var histories = flag.Int("histories", 8, "how many random histories to try")
 
+// treeProduct is spelled otherwise in a subject, as NEON's are.
+const treeProduct = "P.1"
+
 // treeWorkbook lets samples of one class descend from each other, so that
 // claims can be rival and circular. The limit changes what is accepted.
-func treeWorkbook(limit int) fstest.MapFS {
-	return workbookOf(strings.ReplaceAll(`productID,table,fieldName,dataType,parserToCreate,entryValidationRulesParser,role,sampleClass,barcodeOf,fulcrumForm,fulcrumPath
-P,field,id,string,,,key,,,,
-P,field,uid,string,[CREATE_UID],,,,,,
-P,field,received,dateTime,[NOW],,,,,,
-P,field,day,dateTime,,,start,,,,
-P,field,tag,string,,[DOES_NOT_EXIST],,core,,,
-P,field,code,string,,,,,tag,,
-P,field,n,integer,,[LESS_THAN(LIMIT)],,,,,
-P,split,id,string,,,key,,,,
-P,split,parent,string,[SPLIT_BY('|')],[EXISTS],,core|vial,,,
-P,split,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
-P,split,tag,string,,[DOES_NOT_EXIST],,core,,,
-P,split,n,integer,,[LESS_THAN(LIMIT)],,,,,
-P,mix,parent,string,,[EXISTS],,core|vial,,,
-P,mix,tag,string,,[MIGHT_EXIST],,core,,,
-P,mix,vial,string,,[DOES_NOT_EXIST],pooled,vial,,,
-P,mix,n,integer,,[LESS_THAN(LIMIT)],,,,,
-P,lab,uid,string,[CREATE_UID],,,,,form,
-P,lab,parent,string,,[EXISTS],,,,,aaaa/bbbb
-P,lab,code,string,,,,,parent,,aaaa/dddd
-P,lab,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
-P,lab,n,integer,,[LESS_THAN(LIMIT)],,,,,aaaa/cccc
-`, "LIMIT", fmt.Sprint(limit)))
+func treeWorkbook(limit int, withoutTable string) fstest.MapFS {
+	lines := strings.SplitAfter(strings.ReplaceAll(`productID,table,fieldName,dataType,parserToCreate,entryValidationRulesParser,role,sampleClass,barcodeOf,fulcrumForm,fulcrumPath
+P.1,field,id,string,,,key,,,,
+P.1,field,uid,string,[CREATE_UID],,,,,,
+P.1,field,received,dateTime,[NOW],,,,,,
+P.1,field,day,dateTime,,,start,,,,
+P.1,field,tag,string,,[DOES_NOT_EXIST],,core,,,
+P.1,field,code,string,,,,,tag,,
+P.1,field,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P.1,split,id,string,,,key,,,,
+P.1,split,parent,string,[SPLIT_BY('|')],[EXISTS],,core|vial,,,
+P.1,split,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
+P.1,split,tag,string,,[DOES_NOT_EXIST],,core,,,
+P.1,split,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P.1,mix,parent,string,,[EXISTS],,core|vial,,,
+P.1,mix,tag,string,,[MIGHT_EXIST],,core,,,
+P.1,mix,vial,string,,[DOES_NOT_EXIST],pooled,vial,,,
+P.1,mix,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P.1,lab,uid,string,[CREATE_UID],,,,,form,
+P.1,lab,parent,string,,[EXISTS],,,,,aaaa/bbbb
+P.1,lab,code,string,,,,,parent,,aaaa/dddd
+P.1,lab,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
+P.1,lab,n,integer,,[LESS_THAN(LIMIT)],,,,,aaaa/cccc
+`, "LIMIT", fmt.Sprint(limit)), "\n")
+	lines = slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, treeProduct+","+withoutTable+",") })
+	return workbookOf(strings.Join(lines, ""))
 }
 
 // A history makes random messages over few IDs and tags, so that they collide.
@@ -66,6 +71,12 @@ func (h *history) tag() string                   { return h.pick("s", "S") + fmt
 func (h *history) sample() string                { return h.pick(h.tag(), h.tag(), h.tag(), "v0", "V1") }
 func (h *history) code() string                  { return h.pick("", "", "", "", "b0", "b1") }
 
+func treeMessage(table, data string) stream.Message {
+	m := message(table, data)
+	m.Product = treeProduct
+	return m
+}
+
 func (h *history) send(m stream.Message) {
 	h.sent, h.last = append(h.sent, m), h.stack.Send(m)
 }
@@ -80,7 +91,7 @@ func (h *history) row(table string) stream.Message {
 	default:
 		data = fmt.Sprintf(`{"parent":%q,"tag":%q,"vial":%q,"n":%d}`, h.sample(), h.pick("", h.tag()), h.pick("", "v0", "v1"), h.IntN(8))
 	}
-	return message(table, data)
+	return treeMessage(table, data)
 }
 
 func (h *history) upload() {
@@ -91,12 +102,12 @@ func (h *history) upload() {
 		h.send(m)
 	}
 	if h.IntN(2) == 0 {
-		h.last = h.stack.Send(stream.Message{Product: "P", Table: table, Kind: stream.Replace, Through: before, Input: worksheet.Input{Upload: name}})
+		h.last = h.stack.Send(stream.Message{Product: treeProduct, Table: table, Kind: stream.Replace, Through: before, Input: worksheet.Input{Upload: name}})
 	}
 }
 
 func (h *history) fulcrum() {
-	m := message("lab", "")
+	m := treeMessage("lab", "")
 	m.Input.Format, m.Input.ID, m.Input.Version = worksheet.Fulcrum, h.pick("r0", "r1", "r2"), int64(1+h.IntN(1+len(h.sent)/20))
 	var children []string
 	for _, child := range h.Perm(4)[:h.IntN(4)] {
@@ -115,13 +126,13 @@ func (h *history) delete() {
 	}
 	victim := h.sent[h.IntN(len(h.sent))]
 	id := victim.Input.ID
-	if sheet := h.keys.Route("P", victim.Table); victim.Input.Format == worksheet.Flat {
+	if sheet := h.keys.Route(worksheet.Token(treeProduct), victim.Table); victim.Input.Format == worksheet.Flat {
 		if key, ok := sheet.Key(victim.Input); ok {
 			id = key
 		}
 	}
 	if id != "" {
-		h.last = h.stack.Send(stream.Message{Product: "P", Table: victim.Table, Kind: stream.Delete, Input: worksheet.Input{ID: id}})
+		h.last = h.stack.Send(stream.Message{Product: treeProduct, Table: victim.Table, Kind: stream.Delete, Input: worksheet.Input{ID: id}})
 	}
 }
 
@@ -180,7 +191,7 @@ func onePass(t *testing.T, stack *pipelinetest.Stack, workbook *worksheet.Workbo
 	var rows []*worksheet.Row
 	for _, sheet := range workbook.Worksheets() {
 		records := map[string]*modelRecord{}
-		must(t, stack.Stream.Scan(t.Context(), stream.Range{Product: "P", Table: sheet.Table()}, func(m *stream.Message) error {
+		must(t, stack.Stream.Scan(t.Context(), stream.Range{Product: treeProduct, Table: sheet.Table()}, func(m *stream.Message) error {
 			if m.Kind == stream.Replace {
 				for _, r := range records {
 					r.deleted = r.deleted || r.input.Upload == m.Input.Upload && r.last <= m.Through
@@ -230,7 +241,7 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 			t.Parallel()
 			stack := pipelinetest.New(t)
 			h := &history{Rand: rand.New(rand.NewPCG(seed, 4)), stack: stack}
-			workbook := stack.Publish(treeWorkbook(7))
+			workbook := stack.Publish(treeWorkbook(7, ""))
 			h.keys = workbook
 			for _, size := range []int{1, 3, 50} {
 				stack.StartWorker(func(c *pipeline.Config) { c.BatchSize = size })
@@ -244,11 +255,16 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 				checkCounts(t, s)
 			}
 			for round := range 4 {
-				for range 30 {
-					h.step()
+				if round == 2 { // a table may be missing for a while
+					stack.Publish(treeWorkbook(7, h.pick("", "field", "split", "mix", "lab")))
+				}
+				for step := range 30 {
+					if h.step(); round == 2 && step == 15 && h.IntN(2) == 0 {
+						stack.Replay(sink.Scope{})
+					}
 				}
 				if round == 2 {
-					workbook = stack.Publish(treeWorkbook(5 + h.IntN(4)))
+					workbook = stack.Publish(treeWorkbook(5+h.IntN(4), ""))
 					for range 5 {
 						h.step()
 					}
@@ -288,12 +304,12 @@ func checkCounts(t *testing.T, stack *pipelinetest.Stack) {
 	counts, err := stack.DB.Counts(t.Context(), sink.Filter{}, time.Time{})
 	must(t, err)
 	for _, c := range counts {
-		got[fmt.Sprint(c.Table, " ", c.Status)] = c.Records
+		got[fmt.Sprint(c.Table, " ", c.Status)] += c.Records
 	}
 	failures, err := stack.DB.FailureCounts(t.Context(), sink.Filter{})
 	must(t, err)
 	for _, c := range failures {
-		got[fmt.Sprint(c.Table, " ", c.Status, " ", c.Field, " ", c.Rule)] = c.Failures
+		got[fmt.Sprint(c.Table, " ", c.Status, " ", c.Field, " ", c.Rule)] += c.Failures
 	}
 	if diff := gocmp.Diff(want, got); diff != "" {
 		t.Errorf("rows (-) and counts (+) differ:\n%s", diff)

@@ -33,7 +33,7 @@ func formerName(rewrite sink.Rewrite) (deletion sink.Rewrite, renamed bool) {
 		return sink.Rewrite{}, false
 	}
 	was, is := &rewrite.Old.Outcome, &rewrite.New.Outcome
-	if was.Status == "" || was.Status == worksheet.Deleted || was.Product == is.Product && was.Table == is.Table {
+	if was.Status == "" || was.Product == is.Product && was.Table == is.Table {
 		return sink.Rewrite{}, false
 	}
 	record := &sink.Record{

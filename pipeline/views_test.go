@@ -60,11 +60,11 @@ func TestAViewThatOthersDependOnDoesNotStopTheWorker(t *testing.T) {
 func TestSampleViews(t *testing.T) {
 	t.Parallel()
 	stack := pipelinetest.New(t)
-	stack.Publish(treeWorkbook(9))
+	stack.Publish(treeWorkbook(9, ""))
 	stack.StartWorker()
 	stack.Send(
-		message("mix", `{"parent":"a","vial":"V"}`), message("mix", `{"parent":"B","vial":"v"}`),
-		message("field", `{"id":"1","tag":"A","code":"x1"}`), message("field", `{"id":"2","tag":"B"}`))
+		treeMessage("mix", `{"parent":"a","vial":"V"}`), treeMessage("mix", `{"parent":"B","vial":"v"}`),
+		treeMessage("field", `{"id":"1","tag":"A","code":"x1"}`), treeMessage("field", `{"id":"2","tag":"B"}`))
 	stack.Settle()
 	wantRows(t, stack, `select concat_ws(' ', class, tag, barcode, shared, generation) from nicl.sample order by 1`,
 		"core A x1 f 0", "core B f 0", "vial V t 1")
