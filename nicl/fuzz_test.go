@@ -10,11 +10,13 @@ import (
 	"github.com/niclstream/niclstream/nicl/internal/library"
 )
 
-// FuzzEvaluate checks that no script meets a bug, and that a reused engine gives the same outcome again.
+// FuzzEvaluate checks that no script meets a bug, and that a reused engine
+// gives the same outcome again when it is traced, which leaves out no step.
 func FuzzEvaluate(f *testing.F) {
 	for _, path := range ownCaseFiles(f) {
 		for _, line := range readCases(f, path) {
 			f.Add(nicl.RunCase(line, nicl.Options{}, nil).Script, "12.50")
+			f.Add(nicl.RunCase(line, nicl.Options{}, nil).Script, "")
 		}
 	}
 	for _, function := range library.All() {
@@ -37,15 +39,17 @@ func FuzzEvaluate(f *testing.F) {
 				continue
 			}
 			engine := frame.Engine()
-			if first, again := fuzzOutcome(t, engine, cell), fuzzOutcome(t, engine, cell); first != again {
+			if first, again := fuzzOutcome(t, engine, cell, false), fuzzOutcome(t, engine, cell, true); first != again {
 				t.Fatalf("first %s, then %s", first, again)
 			}
 		}
 	})
 }
 
-func fuzzOutcome(t *testing.T, engine *nicl.Engine, cell string) string {
-	engine.Reset()
+func fuzzOutcome(t *testing.T, engine *nicl.Engine, cell string, traced bool) string {
+	if engine.Reset(); traced {
+		engine.Trace(func(nicl.Step) {})
+	}
 	for slot, text := range []string{cell, "-3.25", "2020-03-08T02:30", "TOOL_001"} {
 		engine.SetText(slot, text)
 	}

@@ -121,7 +121,7 @@ func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, 
 		c, arg.Local = s.lazyArgument(param, n, ctx)
 		arg.Cost = s.nodes - before
 	}
-	arg.Eval = c.eval
+	arg.Eval, arg.Repeatable = c.eval, c.isOffset
 	if c.isRead {
 		arg.Slot = c.slot
 	}

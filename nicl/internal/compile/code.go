@@ -59,8 +59,12 @@ type code struct {
 	value    value.Value
 	// isIn says that the node is @, and isRead that it does nothing but read the register in slot.
 	isIn, isRead bool
+	// isOffset says that it adds or subtracts two constants or registers, as in collectDate - 12hr.
+	isOffset bool
 	// validator says that it passes a value on or fails, and has its verdict as a condition.
 	validator bool
+	// keepsVoid says that, given VOID, it does nothing but pass it on.
+	keepsVoid bool
 	// sample names the function if the node is a call that looks a sample up.
 	sample string
 }

@@ -213,7 +213,8 @@ func (s *script) binary(n *syntax.Binary, ctx context) code {
 		price = powerSteps
 	}
 	left, right := x.eval, y.eval
-	return s.fold(n, code{shape: ofKind(s.arithmeticKind(n, x, y)), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
+	isOffset := (n.Op == syntax.Add || n.Op == syntax.Subtract) && (x.constant || x.isRead) && (y.constant || y.isRead)
+	return s.fold(n, code{shape: ofKind(s.arithmeticKind(n, x, y)), isOffset: isOffset, eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		a, b, err := evaluateBoth(m, in, left, right)
 		if err != nil {
 			return value.Void, err

@@ -165,10 +165,11 @@ func (s *script) compile() {
 		return
 	}
 	steps, whole := s.pipeline(outerBlocks(s.tree), context{in: own, check: s.check, last: true})
+	compiled := eval.Script{Eval: whole.eval, Steps: steps, KeepsVoid: whole.keepsVoid}
 	if s.check {
-		s.program.Registers[s.slot].Check = steps
+		s.program.Registers[s.slot].Check = compiled
 	} else {
-		s.program.Registers[s.slot].Create, s.result = steps, whole.shape
+		s.program.Registers[s.slot].Create, s.result = compiled, whole.shape
 		s.lintResult(whole)
 	}
 }

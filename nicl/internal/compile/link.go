@@ -26,7 +26,7 @@ func (f *frame) link() {
 	for slot := range f.facts {
 		r, facts := &f.program.Registers[slot], &f.facts[slot]
 		facts.CheckUses = f.script(slot, true).uses
-		if r.Check != nil {
+		if r.Check.Eval != nil {
 			f.program.CheckOrder = append(f.program.CheckOrder, slot)
 		}
 		if r.Open {
@@ -81,7 +81,7 @@ func (f *frame) summarise(s *script) {
 	slices.Sort(r.Reads)
 	r.Reads = slices.Compact(r.Reads)
 	facts.Reads = slices.Clone(r.Reads)
-	if r.Create != nil {
+	if r.Create.Eval != nil {
 		f.program.CreateOrder = append(f.program.CreateOrder, s.slot)
 	}
 }

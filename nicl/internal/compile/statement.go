@@ -76,27 +76,13 @@ func pipe(codes []code) code {
 	if len(codes) == 1 {
 		return final
 	}
-	earlier, verdict := evaluators(codes[:len(codes)-1]), final.truth()
-	feed := func(m *eval.Machine, v value.Value) (_ value.Value, err error) {
-		for _, evaluate := range earlier {
-			if v, err = evaluate(m, v); err != nil {
-				break
-			}
-		}
-		return v, err
-	}
-	c := code{shape: final.shape, validator: final.validator}
+	feed, verdict := inTurn(evaluators(codes[:len(codes)-1])), final.truth()
+	c := code{shape: final.shape, validator: final.validator, keepsVoid: true, eval: inTurn(evaluators(codes))}
 	for _, part := range codes {
+		c.keepsVoid = c.keepsVoid && part.keepsVoid
 		if part.sample != "" {
 			c.sample = part.sample
 		}
-	}
-	c.eval = func(m *eval.Machine, in value.Value) (value.Value, error) {
-		v, err := feed(m, in)
-		if err != nil {
-			return value.Void, err
-		}
-		return final.eval(m, v)
 	}
 	c.cond = func(m *eval.Machine, in value.Value) (bool, error) {
 		v, err := feed(m, in)
@@ -106,6 +92,31 @@ func pipe(codes []code) code {
 		return verdict(m, v)
 	}
 	return c
+}
+
+// inTurn gives each expression the value of the one before. Most scripts have one or two.
+func inTurn(exprs []eval.Expr) eval.Expr {
+	switch first := exprs[0]; len(exprs) {
+	case 1:
+		return first
+	case 2:
+		second := exprs[1]
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			v, err := first(m, in)
+			if err != nil {
+				return value.Void, err
+			}
+			return second(m, v)
+		}
+	}
+	return func(m *eval.Machine, v value.Value) (_ value.Value, err error) {
+		for _, evaluate := range exprs {
+			if v, err = evaluate(m, v); err != nil {
+				return value.Void, err
+			}
+		}
+		return v, nil
+	}
 }
 
 // unlessInvalid drops the failure of a validator, which in a condition only means FALSE.

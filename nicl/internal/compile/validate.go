@@ -18,7 +18,7 @@ func validate(site *eval.Site, validator *eval.Validator) code {
 	v := &validation{Validator: *validator, site: site, arguments: newPlan(site), limits: constantLimits(site)}
 	c := code{validator: true, eval: v.pass, cond: v.holds}
 	if v.limits != nil {
-		c.eval = v.passQuickly()
+		c.eval, c.keepsVoid = v.passQuickly(), !v.Whole
 	}
 	return c
 }

@@ -81,7 +81,7 @@ type Machine struct {
 func NewMachine(p *Program) *Machine {
 	m := &Machine{program: p, Locals: make([]value.Value, p.Locals), blank: make([]slot, len(p.Registers))}
 	for i := range p.Registers {
-		if p.Registers[i].Create == nil {
+		if p.Registers[i].Create.Eval == nil {
 			m.blank[i].create = Done
 		}
 	}

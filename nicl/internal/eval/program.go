@@ -14,10 +14,19 @@ type Step struct {
 	Source string
 }
 
+// Script is a compiled script. Eval is nil if there is none.
+type Script struct {
+	// Eval runs the Steps in turn.
+	Eval  Expr
+	Steps []Step
+	// KeepsVoid says that, given VOID, it does nothing but pass it on.
+	KeepsVoid bool
+}
+
 // Register is a compiled register.
 type Register struct {
 	Declaration
-	Create, Check []Step
+	Create, Check Script
 	// Reads lists the registers that must be created before this one.
 	Reads []int
 	// Single says that the value was promised not to be a list, so that a typed column can hold it.

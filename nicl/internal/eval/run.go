@@ -37,13 +37,22 @@ func (m *Machine) Run() {
 }
 
 func (m *Machine) runPending() {
+	slots, registers, hurry := m.slots, m.program.Registers, m.Trace == nil
 	for _, i := range m.program.CreateOrder {
-		if m.slots[i].create == Pending {
+		switch s := &slots[i]; {
+		case s.create != Pending:
+		case s.value.IsVoid() && registers[i].Create.KeepsVoid && hurry:
+			s.create = Done
+		default:
 			m.create(i)
 		}
 	}
 	for _, i := range m.program.CheckOrder {
-		if m.slots[i].check == Pending {
+		switch s := &slots[i]; {
+		case s.check != Pending:
+		case s.value.IsVoid() && registers[i].Check.KeepsVoid && hurry && s.create == Done:
+			s.check = Done
+		default:
 			m.check(i)
 		}
 	}
@@ -92,8 +101,12 @@ func (m *Machine) createWithReads(i int) {
 func (m *Machine) create(i int) {
 	s, r := &m.slots[i], &m.program.Registers[i]
 	s.create = running
-	v, err := m.runSteps(i, false, r.Create)
-	if err == nil && !value.Unchanged(v, s.value) {
+	v, err := m.begin(i, false, &r.Create)(m, s.value)
+	if err == nil {
+		if value.Unchanged(v, s.value) {
+			s.create = Done
+			return
+		}
 		v, err = m.admit(i, v)
 	}
 	if err != nil {
@@ -137,24 +150,35 @@ func (m *Machine) check(i int) {
 		return
 	}
 	s.check = running
-	if _, err := m.runSteps(i, true, m.program.Registers[i].Check); err != nil {
+	if _, err := m.begin(i, true, &m.program.Registers[i].Check)(m, s.value); err != nil {
 		s.check = m.report(err)
 		return
 	}
 	s.check = Done
 }
 
-func (m *Machine) runSteps(i int, checking bool, steps []Step) (v value.Value, err error) {
+// begin starts a script, and returns what evaluates it. It is small enough to be inlined.
+func (m *Machine) begin(i int, checking bool, script *Script) Expr {
 	m.Budget, m.current, m.checking = Budget{}, i, checking
 	if m.random != nil {
 		m.random = nil
 	}
-	v = m.slots[i].value
-	for k := range steps {
-		v, err = steps[k].Eval(m, v)
-		if m.Trace != nil {
-			m.Trace(Traced{Slot: i, Check: checking, Source: steps[k].Source, Value: v, Err: err})
-		}
+	if m.Trace != nil {
+		return traced
+	}
+	return script.Eval
+}
+
+// traced evaluates the running script step by step.
+func traced(m *Machine, v value.Value) (_ value.Value, err error) {
+	i, checking := m.current, m.checking
+	script := &m.program.Registers[i].Create
+	if checking {
+		script = &m.program.Registers[i].Check
+	}
+	for _, step := range script.Steps {
+		v, err = step.Eval(m, v)
+		m.Trace(Traced{Slot: i, Check: checking, Source: step.Source, Value: v, Err: err})
 		if err != nil {
 			break
 		}

@@ -28,6 +28,8 @@ type Arg struct {
 	Slot int
 
 	Eval Expr
+	// Repeatable says that Eval is cheap, and that nothing shows whether it ran twice.
+	Repeatable bool
 	// Cost is the steps for evaluating a lazy argument once; Local is the first of its Binds.
 	Cost, Local int
 }

@@ -33,7 +33,7 @@ func init() {
 				"what the field's role says: the earliest `start`, the latest `end`, or the nearest `location` that contains them all. " +
 				"If there are none, the value stays as it is.",
 			Examples: []eval.Example{{Script: "[DERIVE_FROM_SAMPLE_TREE('core_in.sampleID')]", Want: `{"date":"2024-06-01T00:00:00Z"}`, Workbook: true}},
-			Prepare:  corePrepareDerive,
+			Prepare:  corePrepareDerive, Shortcut: coreDeriveShortcut,
 		},
 		eval.Func{
 			Name: "SAMPLE_CLASS", Params: coreValue, Returns: eval.Text, Uses: eval.UsesSamples,
@@ -69,6 +69,7 @@ func coreSampleRule(name string, use eval.SampleUse, aliases []string, summary s
 		Name: name, Aliases: aliases, Params: coreValue, Implied: eval.Always, Uses: eval.UsesSamples,
 		Summary: summary + " A list is a list of tags, and a blank passes. It cannot stand under a condition.", Examples: []eval.Example{example},
 		PrepareValidator: func(s *eval.Site) (*eval.Validator, error) { return validator, s.UseSamples(use) },
+		Shortcut:         coreSampleShortcut(use),
 	}
 }
 
@@ -87,6 +88,16 @@ func corePrepareReference(s *eval.Site) (*eval.Validator, error) {
 	}}, s.UseSamples(eval.RefersToSample)
 }
 
+// coreConstantClasses returns the classes that are known at compile time, and whether that is all of them.
+func coreConstantClasses(s *eval.Site) (known []string, all bool) {
+	all = true
+	for i := 1; i < len(s.Args); i++ {
+		classes, ok := s.Constant(i)
+		known, all = append(known, coreTexts(classes)...), all && ok
+	}
+	return known, all
+}
+
 func corePrepareDerive(s *eval.Site) (eval.Run, error) {
 	switch {
 	case len(s.Args) < 2:
@@ -94,12 +105,7 @@ func corePrepareDerive(s *eval.Site) (eval.Run, error) {
 	case s.Self().Role == 0 && !s.Scope().ScriptsOnly:
 		return nil, errors.New("the field needs the role start, end or location, which says what to take from the samples")
 	}
-	var known []string
-	allKnown := true
-	for i := 1; i < len(s.Args); i++ {
-		classes, ok := s.Constant(i)
-		known, allKnown = append(known, coreTexts(classes)...), allKnown && ok
-	}
+	known, allKnown := coreConstantClasses(s)
 	s.NameClasses(known)
 	s.ReadNeeds()
 	return func(c eval.Call) (value.Value, error) {

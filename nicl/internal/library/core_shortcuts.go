@@ -14,6 +14,22 @@ func coreIsShortText(v value.Value) bool {
 	return v.Kind() == value.KindText && len(v.String()) <= coreShort
 }
 
+// coreIsKnowable reports whether a shortcut may look at an argument that general may then evaluate.
+func coreIsKnowable(arg *eval.Arg) bool { return arg.Constant || arg.Slot >= 0 || arg.Repeatable }
+
+// coreKnown returns such an argument, or VOID if it has no value yet.
+func coreKnown(m *eval.Machine, arg *eval.Arg) (v value.Value) {
+	switch {
+	case arg.Constant:
+		return arg.Value
+	case arg.Slot >= 0:
+		v, _ = m.Result(arg.Slot)
+	default:
+		v, _ = arg.Eval(m, value.Void)
+	}
+	return v
+}
+
 func coreRequireShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
 	return func(m *eval.Machine, in value.Value) (value.Value, error) {
 		if in.IsPlainlyFilled() {
@@ -75,15 +91,11 @@ func coreLOVShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 func coreLimitShortcut(from, to int) func(*eval.Site, eval.Expr) eval.Expr {
 	return func(s *eval.Site, general eval.Expr) eval.Expr {
 		arg := s.Args[1]
-		if !arg.Constant && arg.Slot < 0 {
-			return general // evaluating the limit twice could be seen
+		if !coreIsKnowable(&arg) {
+			return general
 		}
 		return func(m *eval.Machine, in value.Value) (value.Value, error) {
-			limit := arg.Value
-			if !arg.Constant {
-				limit, _ = m.Result(arg.Slot)
-			}
-			if order, ok := value.QuickCompare(in, limit); ok && from <= order && order <= to {
+			if order, ok := value.QuickCompare(in, coreKnown(m, &arg)); ok && from <= order && order <= to {
 				return in, nil
 			}
 			return general(m, in)
@@ -120,5 +132,51 @@ func coreLocationTypeShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 			}
 		}
 		return general(m, in)
+	}
+}
+
+func coreAffixShortcut(has func(s, affix string) bool) func(*eval.Site, eval.Expr) eval.Expr {
+	return func(s *eval.Site, general eval.Expr) eval.Expr {
+		arg := s.Args[1]
+		if !coreIsKnowable(&arg) {
+			return general
+		}
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			if affix := coreKnown(m, &arg); coreIsShortText(in) && coreIsShortText(affix) {
+				return value.Bool(has(in.String(), affix.String())), nil
+			}
+			return general(m, in)
+		}
+	}
+}
+
+func coreSampleShortcut(use eval.SampleUse) func(*eval.Site, eval.Expr) eval.Expr {
+	return func(s *eval.Site, general eval.Expr) eval.Expr {
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			if !in.IsVoid() && !coreIsShortText(in) {
+				return general(m, in)
+			}
+			if err := m.Host.CheckSample(m.Slot(), use, "", in); err != nil {
+				return value.Void, coreHostFault(eval.Call{Machine: m, Site: s}, in, err)
+			}
+			return in, nil
+		}
+	}
+}
+
+func coreDeriveShortcut(s *eval.Site, general eval.Expr) eval.Expr {
+	classes, constant := coreConstantClasses(s)
+	if !constant {
+		return general
+	}
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if !in.IsVoid() {
+			return general(m, in)
+		}
+		derived, err := m.Host.Derive(m.Slot(), classes)
+		if err != nil {
+			return value.Void, coreHostFault(eval.Call{Machine: m, Site: s}, in, err)
+		}
+		return derived, m.Hold(derived)
 	}
 }

@@ -43,6 +43,7 @@ func coreAffix(name, verb string, has func(s, affix string) bool, example string
 		Name: name, Params: []eval.Param{{Name: "text"}, {Name: "part"}}, Returns: eval.Bool, Demand: verb + " with",
 		Summary:  "Whether the text, or each element of a list, " + verb + "s with the part. Case matters. It is FALSE for VOID; any other text " + verb + "s with a blank.",
 		Examples: []eval.Example{{Script: name + "('SJER_045', " + example + ")", Want: "true"}},
+		Shortcut: coreAffixShortcut(has),
 		Run: func(c eval.Call) (value.Value, error) {
 			affix := c.Text(1)
 			if c.Args[0].Kind() == value.KindText {
