@@ -235,6 +235,25 @@ func living(t *testing.T, outcomes []worksheet.Outcome) (lines []string) {
 	return lines
 }
 
+func (h *history) steps(n int) {
+	for range n {
+		h.step()
+	}
+}
+
+// changeWorkbook may drop a table for a while. It ends with a replay under a new limit.
+func (h *history) changeWorkbook() *worksheet.Workbook {
+	h.stack.Publish(treeWorkbook(7, h.pick("", "field", "split", "mix", "lab")))
+	if h.steps(16); h.IntN(2) == 0 {
+		h.stack.Replay(sink.Scope{})
+	}
+	h.steps(14)
+	workbook := h.stack.Publish(treeWorkbook(5+h.IntN(4), ""))
+	h.steps(5)
+	h.stack.Replay(sink.Scope{})
+	return workbook
+}
+
 func TestAnyHistorySettlesToOnePass(t *testing.T) {
 	for seed := range uint64(*histories) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -255,20 +274,10 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 				checkCounts(t, s)
 			}
 			for round := range 4 {
-				if round == 2 { // a table may be missing for a while
-					stack.Publish(treeWorkbook(7, h.pick("", "field", "split", "mix", "lab")))
-				}
-				for step := range 30 {
-					if h.step(); round == 2 && step == 15 && h.IntN(2) == 0 {
-						stack.Replay(sink.Scope{})
-					}
-				}
 				if round == 2 {
-					workbook = stack.Publish(treeWorkbook(5+h.IntN(4), ""))
-					for range 5 {
-						h.step()
-					}
-					stack.Replay(sink.Scope{})
+					workbook = h.changeWorkbook()
+				} else {
+					h.steps(30)
 				}
 				check(stack)
 			}
