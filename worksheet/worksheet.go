@@ -65,6 +65,18 @@ func (s *Worksheet) MakesSamples() bool {
 	return s.samples != nil && slices.ContainsFunc(s.samples.fields, func(f sampleField) bool { return !f.needs() })
 }
 
+// MayNeed reports whether an EXISTS field can name a sample that maker's rows make.
+func (s *Worksheet) MayNeed(maker *Worksheet) bool {
+	if s.samples == nil || maker.samples == nil {
+		return false
+	}
+	return slices.ContainsFunc(s.samples.fields, func(need sampleField) bool {
+		return need.needs() && slices.ContainsFunc(maker.samples.fields, func(made sampleField) bool {
+			return !made.needs() && (len(need.classes) == 0 || len(made.classes) == 0 || slices.Contains(need.classes, made.classes[0]))
+		})
+	})
+}
+
 // JudgesID reports whether a flat row's ID can have a bearing on its status, failures
 // or warnings, or on another row's. If not, a row with OmitValues and without Explain needs no ID.
 func (s *Worksheet) JudgesID() bool { return s.judgesID }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -11,44 +12,54 @@ import (
 )
 
 // checkBatch is how many rows of a stream are settled at a time.
-const checkBatch = 256
+var checkBatch = 256
 
-// checkFiles prints the outcomes of the files in order. It first holds and settles
-// the rows that bear on others, by making a sample or by taking their place.
-// The rest stream through.
-func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.Files, now time.Time, out *checkOutput) error {
-	held := heldRecords{hash: workbook.Hash(), now: now, latest: map[recordName]*heldRecord{}}
-	byFile := make([][]*heldRecord, len(files))
-	holds := make([]bool, len(files))
-	for i, file := range files {
-		if holds[i] = mustHold(file, files); holds[i] {
-			var err error
-			if byFile[i], err = held.read(ctx, file, mayRecur(file, files)); err != nil {
-				return err
-			}
+// A checker is one run of nicl check.
+type checker struct {
+	files  intake.Files
+	now    time.Time
+	out    *checkOutput
+	ledger *ledger
+	// seen holds the IDs of the streamed rows that another file may have too.
+	seen *spill.Table
+}
+
+// checkFiles prints the outcomes of the files in order. It first settles the rows
+// that bear on others, by making a sample or by taking their place. The rest stream through.
+func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.Files, now time.Time, out *checkOutput) (err error) {
+	makers, inputs := makerOrder(files)
+	c := &checker{files: files, now: now, out: out, ledger: newLedger(inputs)}
+	if c.seen, err = spill.NewTable(repeatedInputs(files)); err != nil {
+		return err
+	}
+	defer c.seen.Close()
+	var done map[*intake.File]spooled
+	if len(makers) > 0 {
+		spool, err := spill.NewFile()
+		if err != nil {
+			return err
+		}
+		defer spool.Close()
+		if done, err = c.streamMakers(ctx, makers, spool); errors.Is(err, errOutOfOrder) {
+			c.ledger = newLedger(0)
+		} else if err != nil {
+			return err
 		}
 	}
-	claims, err := held.settle(ctx, slices.Concat(byFile...), out)
+	held, err := c.hold(ctx, workbook, slices.DeleteFunc(slices.Clone(files), func(file *intake.File) bool {
+		_, isDone := done[file]
+		return isDone || !hasVersions(file, files) && !file.Worksheets[0].MakesSamples()
+	}))
 	if err != nil {
 		return err
 	}
-	seen, err := spill.NewTable(repeatedInputs(files))
-	if err != nil {
-		return err
-	}
-	defer seen.Close()
-	for i, file := range files {
-		switch {
-		case holds[i]:
-			for _, record := range byFile[i] {
-				if err = out.print(file.Name, record.rows); err != nil {
-					break
-				}
-			}
-		case sharesUpload(file, files):
-			err = streamFile(ctx, file, now, claims, seen, out)
-		default:
-			err = streamFile(ctx, file, now, claims, nil, out)
+	for _, file := range files {
+		if result, ok := done[file]; ok {
+			err = out.include(result.text, result.summary)
+		} else if rows, ok := held[file]; ok {
+			err = out.print(file.Name, rows)
+		} else {
+			err = c.stream(ctx, file, "", out)
 		}
 		if err != nil {
 			return err
@@ -57,12 +68,9 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 	return nil
 }
 
-func mustHold(file *intake.File, files intake.Files) bool {
-	if file.Format == worksheet.Fulcrum {
-		return true
-	}
-	table := file.Worksheets[0]
-	return table.MakesSamples() || table.KeySignature() != "" && mayRecur(file, files)
+// hasVersions reports whether a later row may take the place of one of the file's.
+func hasVersions(file *intake.File, files intake.Files) bool {
+	return file.Format == worksheet.Fulcrum || file.Worksheets[0].KeySignature() != "" && mayRecur(file, files)
 }
 
 // mayRecur reports whether a record of the file may come again, in it or in another.
@@ -96,15 +104,29 @@ func receive(row *intake.Row, now time.Time) {
 	}
 }
 
-// streamFile checks rows that bear on no others. If seen is not nil, it leaves out
-// those that are in it.
-func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *heldClaims, seen *spill.Table, out *checkOutput) error {
-	rows := make([]*worksheet.Row, 0, checkBatch)
-	size := 0
+// position is that of the row before a file's first.
+func (c *checker) position(file *intake.File) (before uint64) {
+	for _, earlier := range c.files[:slices.Index(c.files, file)] {
+		before += uint64(earlier.Inputs)
+	}
+	return before
+}
+
+// stream checks a file a batch at a time, under a progress bar unless doing is
+// empty. One that makes samples may give errOutOfOrder.
+func (c *checker) stream(ctx context.Context, file *intake.File, doing string, out *checkOutput) error {
+	table, mayRepeat := file.Worksheets[0], sharesUpload(file, c.files)
+	rows, size, position := make([]*worksheet.Row, 0, checkBatch), 0, c.position(file)
 	finish := func() error {
 		out.mark(rows)
-		if err := worksheet.Settle(ctx, rows, claims); err != nil {
+		if err := worksheet.Settle(ctx, rows, c.ledger); err != nil {
 			return err
+		}
+		if table.MakesSamples() {
+			if !c.ledger.add(rows) {
+				return errOutOfOrder
+			}
+			c.ledger.noteReads(rows)
 		}
 		batch := rows
 		rows, size = rows[:0], 0
@@ -112,23 +134,25 @@ func streamFile(ctx context.Context, file *intake.File, now time.Time, claims *h
 		return out.print(file.Name, batch)
 	}
 	add := func(row *intake.Row) error {
-		if seen != nil {
-			if before, err := seen.Set(spill.KeyOf([]byte(row.Input.ID)), 1); before != 0 || err != nil {
+		if mayRepeat {
+			if before, err := c.seen.Set(spill.KeyOf([]byte(row.Input.ID)), 1); before != 0 || err != nil {
 				return err
 			}
 		}
-		receive(row, now)
+		position++
+		row.Input.Position = position
+		receive(row, c.now)
 		for _, cell := range row.Cells {
 			size += len(cell)
 		}
-		if rows = row.Worksheet.AppendRows(rows, row.Input); len(rows) < checkBatch && size < worksheet.MaxRecordBytes {
+		if rows = table.AppendRows(rows, row.Input); len(rows) < checkBatch && size < worksheet.MaxRecordBytes {
 			return nil
 		}
 		return finish()
 	}
 	var err error
-	if seen != nil || out.showsIDs() || file.Worksheets[0].JudgesID() {
-		err = file.EachRow(ctx, "", add)
+	if mayRepeat || out.showsIDs() || table.JudgesID() {
+		err = file.EachRow(ctx, doing, add)
 	} else {
 		err = file.EachAnonymous(ctx, add)
 	}

@@ -6,8 +6,36 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/sample"
 )
+
+// hold settles some of the files together, in memory, and returns the rows of each.
+func (c *checker) hold(ctx context.Context, workbook *worksheet.Workbook, files intake.Files) (map[*intake.File][]*worksheet.Row, error) {
+	held := heldRecords{hash: workbook.Hash(), now: c.now, latest: map[recordName]*heldRecord{}}
+	records := make([][]*heldRecord, len(files))
+	for i, file := range files {
+		var err error
+		if records[i], err = held.read(ctx, file, mayRecur(file, c.files)); err != nil {
+			return nil, err
+		}
+	}
+	byFile := map[*intake.File][]*worksheet.Row{}
+	var living []*worksheet.Row
+	for i, file := range files {
+		var rows []*worksheet.Row
+		for _, record := range records[i] {
+			if rows = append(rows, record.rows...); !record.deleted {
+				living = append(living, record.rows...)
+			}
+		}
+		byFile[file] = rows
+	}
+	c.out.mark(living)
+	if err := worksheet.Settle(ctx, living, c.ledger); err != nil {
+		return nil, err
+	}
+	c.ledger.add(living) // No row that makes samples was settled apart from these.
+	return byFile, nil
+}
 
 // heldRecords keeps the winning version of each record, by the worker's rules.
 type heldRecords struct {
@@ -69,45 +97,4 @@ func supersedes(row *intake.Row, earlier *heldRecord) bool {
 		return in.Version > earlier.version
 	}
 	return row.Deleted && !earlier.deleted
-}
-
-// settle settles the records, and returns their claims for the rows that stream.
-func (h *heldRecords) settle(ctx context.Context, records []*heldRecord, out *checkOutput) (*heldClaims, error) {
-	h.latest = nil
-	rows := make([]*worksheet.Row, 0, len(records))
-	for _, record := range records {
-		if !record.deleted {
-			rows = append(rows, record.rows...)
-		}
-	}
-	out.mark(rows)
-	return &heldClaims{rows: rows}, worksheet.Settle(ctx, rows, nil)
-}
-
-// heldClaims is a store of what some settled rows make.
-type heldClaims struct {
-	rows  []*worksheet.Row
-	byKey map[sample.Key][]*sample.Claim // built on first use
-}
-
-func (h *heldClaims) Claims(_ context.Context, keys []sample.Key) ([]sample.Claim, error) {
-	if h.byKey == nil {
-		h.byKey = make(map[sample.Key][]*sample.Claim, len(h.rows))
-		for _, row := range h.rows {
-			for i := range row.Claims {
-				claim := &row.Claims[i]
-				tag, barcode := claim.Keys()
-				if h.byKey[tag] = append(h.byKey[tag], claim); barcode != 0 && barcode != tag {
-					h.byKey[barcode] = append(h.byKey[barcode], claim)
-				}
-			}
-		}
-	}
-	claims := make([]sample.Claim, 0, len(keys))
-	for _, key := range keys {
-		for _, claim := range h.byKey[key] {
-			claims = append(claims, *claim)
-		}
-	}
-	return claims, nil
 }

@@ -71,6 +71,16 @@ func (o *checkOutput) format(file string, row *worksheet.Row) error {
 	return report.Outcome(o, file, &row.Outcome)
 }
 
+// include adds what another checkOutput printed and counted.
+func (o *checkOutput) include(text io.Reader, summary *report.Summary) error {
+	o.summary.Merge(summary)
+	if err := o.flush(); err != nil {
+		return err
+	}
+	_, err := io.Copy(o.w, text)
+	return err
+}
+
 // Write adds to the buffer.
 func (o *checkOutput) Write(text []byte) (int, error) {
 	o.buffer = append(o.buffer, text...)

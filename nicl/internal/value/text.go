@@ -133,6 +133,9 @@ func (v Value) describeDate() string {
 // Printable cuts s to at most limit characters, and spells out those that
 // would be invisible or would act on a terminal.
 func Printable(s string, limit int) string {
+	if len(s) <= limit && !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return s
+	}
 	var b strings.Builder
 	for _, r := range s {
 		if limit--; limit < 0 {
