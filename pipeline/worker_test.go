@@ -110,6 +110,11 @@ func TestAPoolTakesOnlyItsTables(t *testing.T) {
 	if want := []stream.Lag{{Product: "P", Table: "u", Messages: 1}}; err != nil || !slices.Equal(lag, want) {
 		t.Errorf("lag is %v, %v; want %v", lag, err, want)
 	}
+	for table, want := range map[string]bool{"t": false, "u": true, "never": false} {
+		if queued, err := stack.Stream.Queued(t.Context(), "P", table); err != nil || queued != want {
+			t.Errorf("table %s queued: %v, %v; want %v", table, queued, err, want)
+		}
+	}
 
 	stack.StartWorker()
 	stack.Settle()

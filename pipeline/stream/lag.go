@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -49,6 +50,16 @@ func (c *Client) Lag(ctx context.Context) ([]Lag, error) {
 func (c *Client) Done(ctx context.Context, product, table string) (uint64, error) {
 	_, lanes, err := c.liveLanes(ctx)
 	return lanes.done(InputSubject(product, table)), err
+}
+
+// Queued reports whether workers have yet to finish some input of a table.
+func (c *Client) Queued(ctx context.Context, product, table string) (bool, error) {
+	stream, lanes, err := c.liveLanes(ctx)
+	if err != nil {
+		return false, err
+	}
+	subject := InputSubject(product, table)
+	return hasAfter(ctx, stream, subject, lanes.done(subject))
 }
 
 // Holds reports whether the stream has any input of a table, even on a subject
@@ -113,7 +124,7 @@ func inputSubjects(ctx context.Context, stream jetstream.Stream) ([]string, erro
 func countAfter(ctx context.Context, stream jetstream.Stream, subject string, after uint64) (uint64, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	if last, err := lastSequence(ctx, stream, subject); err != nil || last <= after {
+	if found, err := hasAfter(ctx, stream, subject, after); !found {
 		return 0, err
 	}
 	info, err := probe(ctx, stream, jetstream.ConsumerConfig{
@@ -123,6 +134,18 @@ func countAfter(ctx context.Context, stream jetstream.Stream, subject string, af
 		return 0, err
 	}
 	return info.NumPending, nil
+}
+
+// hasAfter reports whether a subject has a message beyond a sequence. Asking for its
+// last one would make the broker read an old block for every quiet table.
+func hasAfter(ctx context.Context, stream jetstream.Stream, subject string, after uint64) (bool, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	_, err := stream.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(subject))
+	if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
+		return false, fmt.Errorf("look for inputs on %s: %w", subject, err)
+	}
+	return err == nil, nil
 }
 
 // probe makes a consumer only to see where it starts and how much it has to deliver.
@@ -185,7 +208,7 @@ func (c *Client) Drained(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	for _, subject := range subjects {
-		if last, err := lastSequence(ctx, stream, subject); err != nil || last > lanes.done(subject) {
+		if found, err := hasAfter(ctx, stream, subject, lanes.done(subject)); found || err != nil {
 			return false, err
 		}
 	}

@@ -112,7 +112,7 @@ func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
 	if body.Sent {
 		body.Pending, err = s.isPending(r, u)
 	} else {
-		body.Busy, err = s.isQueued(r.Context(), u.Product, u.Table)
+		body.Busy, err = s.Stream.Queued(r.Context(), u.Product, u.Table)
 	}
 	if err != nil {
 		return err

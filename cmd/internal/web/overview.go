@@ -135,11 +135,3 @@ func (p *overviewPage) table(product, table string) *tableCounts {
 	}
 	return p.Tables[at]
 }
-
-// isQueued reports whether workers have yet to finish some input of a table.
-func (s *site) isQueued(ctx context.Context, product, table string) (bool, error) {
-	lags, err := s.Stream.Lag(ctx)
-	return slices.ContainsFunc(lags, func(lag stream.Lag) bool {
-		return lag.Product == worksheet.Token(product) && lag.Table == worksheet.Token(table)
-	}), err
-}

@@ -137,7 +137,7 @@ func (s *site) effect(ctx context.Context, sub *submission) (upload.Effect, erro
 	if sub.mode == upload.Refuse {
 		return stored, nil
 	}
-	queued, err := s.isQueued(ctx, sub.table.Product(), sub.table.Table())
+	queued, err := s.Stream.Queued(ctx, sub.table.Product(), sub.table.Table())
 	if err != nil || !queued {
 		return stored, err
 	}
