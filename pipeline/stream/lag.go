@@ -203,6 +203,9 @@ func (c *Client) Drained(ctx context.Context) (bool, error) {
 	if lanes.done(inputPrefix) >= stream.CachedInfo().State.LastSeq {
 		return true, nil
 	}
+	if len(lanes) == 1 && lanes[0].NumPending > 0 { // no other lane can have done them
+		return false, nil
+	}
 	subjects, err := inputSubjects(ctx, stream)
 	if err != nil {
 		return false, err
