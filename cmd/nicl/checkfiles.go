@@ -53,6 +53,11 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 	if err != nil {
 		return err
 	}
+	if len(done)+len(held) < len(files) { // Only the files still to stream will ask.
+		for _, rows := range held {
+			c.ledger.add(rows)
+		}
+	}
 	for _, file := range files {
 		if result, ok := done[file]; ok {
 			err = out.include(result.text, result.summary)

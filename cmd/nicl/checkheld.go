@@ -6,6 +6,7 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
 // hold settles some of the files together, in memory, and returns the rows of each.
@@ -14,7 +15,7 @@ func (c *checker) hold(ctx context.Context, workbook *worksheet.Workbook, files 
 	records := make([][]*heldRecord, len(files))
 	for i, file := range files {
 		var err error
-		if records[i], err = held.read(ctx, file, mayRecur(file, c.files)); err != nil {
+		if records[i], err = held.read(ctx, file, c.position(file), mayRecur(file, c.files)); err != nil {
 			return nil, err
 		}
 	}
@@ -30,19 +31,18 @@ func (c *checker) hold(ctx context.Context, workbook *worksheet.Workbook, files 
 		byFile[file] = rows
 	}
 	c.out.mark(living)
-	if err := worksheet.Settle(ctx, living, c.ledger); err != nil {
-		return nil, err
+	var store sample.Store // Without one, Settle need not look ahead at what rows will make.
+	if len(c.ledger.entries) > 0 {
+		store = c.ledger
 	}
-	c.ledger.add(living) // No row that makes samples was settled apart from these.
-	return byFile, nil
+	return byFile, worksheet.Settle(ctx, living, store)
 }
 
 // heldRecords keeps the winning version of each record, by the worker's rules.
 type heldRecords struct {
-	hash     string
-	now      time.Time
-	latest   map[recordName]*heldRecord
-	position uint64
+	hash   string
+	now    time.Time
+	latest map[recordName]*heldRecord
 }
 
 type recordName struct {
@@ -57,14 +57,14 @@ type heldRecord struct {
 	deleted  bool
 }
 
-// read returns those of a file's records that win so far.
-func (h *heldRecords) read(ctx context.Context, file *intake.File, mayRecur bool) ([]*heldRecord, error) {
+// read returns those of a file's records that win so far. The first follows position.
+func (h *heldRecords) read(ctx context.Context, file *intake.File, position uint64, mayRecur bool) ([]*heldRecord, error) {
 	records := make([]*heldRecord, 0, file.Inputs)
 	err := file.EachRow(ctx, "Checking", func(row *intake.Row) error {
-		h.position++
+		position++
 		receive(row, h.now)
 		in, name := row.Input, recordName{row.Worksheet, row.Input.ID}
-		record := &heldRecord{position: h.position, version: in.Version, deleted: row.Deleted}
+		record := &heldRecord{position: position, version: in.Version, deleted: row.Deleted}
 		if earlier := h.latest[name]; earlier != nil {
 			if !supersedes(row, earlier) {
 				return nil
