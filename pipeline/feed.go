@@ -85,7 +85,7 @@ type flood struct {
 func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if len(batch) == 0 || batch[len(batch)-1].Behind < max(uint64(floodBatches*batchSize), f.backlog/4) {
+	if behind(batch) < max(uint64(floodBatches*batchSize), f.backlog/4) {
 		return
 	}
 	if f.signs == nil {

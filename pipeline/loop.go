@@ -46,7 +46,7 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 				<-slots
 				w.arrived.raise() // it may have woken records
 			})
-			if j.behind() < uint64(floodBatches*w.config.BatchSize) {
+			if behind(j.deliveries) < uint64(floodBatches*w.config.BatchSize) {
 				running.Wait()
 			}
 		}
@@ -59,12 +59,12 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 	}
 }
 
-// behind counts the messages that wait behind the job's.
-func (j *job) behind() uint64 {
-	if len(j.deliveries) == 0 {
+// behind counts the messages that wait behind a batch.
+func behind(batch []*stream.Delivery) uint64 {
+	if len(batch) == 0 {
 		return 0
 	}
-	return j.deliveries[len(j.deliveries)-1].Behind
+	return batch[len(batch)-1].Behind
 }
 
 func (w *Worker) nextJob(turn origin) *job {
