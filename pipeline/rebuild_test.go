@@ -12,7 +12,14 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-const coresWorkbook = "productID,table,fieldName,dataType,fulcrumForm,fulcrumPath\nP,core,n,real,form,aaaa/bbbb\n"
+// startCores starts a worker on a table whose rows are the children of a visit.
+func startCores(t *testing.T) *pipelinetest.Stack {
+	t.Helper()
+	stack := pipelinetest.New(t)
+	stack.Publish(workbookOf("productID,table,fieldName,dataType,fulcrumForm,fulcrumPath\nP,core,n,real,form,aaaa/bbbb\n"))
+	stack.StartWorker()
+	return stack
+}
 
 func visit(id string, version int64, cores ...string) stream.Message {
 	var children []string
@@ -30,9 +37,7 @@ func deletion(table, id string, version int64) stream.Message {
 
 func TestARebuildDeletesTheRowsThatWentWhileTheDatabaseWasLost(t *testing.T) {
 	t.Parallel()
-	lost := pipelinetest.New(t)
-	lost.Publish(workbookOf(coresWorkbook))
-	lost.StartWorker()
+	lost := startCores(t)
 	lost.Send(visit("edited", 1, "a", "b"), visit("deleted", 1, "a"), visit("withdrawn", 1, "a"))
 	lost.Settle()
 	lost.StopWorkers()
@@ -49,9 +54,7 @@ func TestARebuildDeletesTheRowsThatWentWhileTheDatabaseWasLost(t *testing.T) {
 
 func TestARowThatWasNeverStoredIsNoChange(t *testing.T) {
 	t.Parallel()
-	stack := pipelinetest.New(t)
-	stack.Publish(workbookOf(coresWorkbook))
-	stack.StartWorker()
+	stack := startCores(t)
 	for _, m := range []stream.Message{visit("r", 2, "a"), visit("r", 1, "a", "b")} {
 		stack.Send(m)
 		stack.Settle()
@@ -66,9 +69,7 @@ func TestARowThatWasNeverStoredIsNoChange(t *testing.T) {
 
 func TestARecordFindsItsOldRowsWhateverCameBetween(t *testing.T) {
 	t.Parallel()
-	stack := pipelinetest.New(t)
-	stack.Publish(workbookOf(coresWorkbook))
-	stack.StartWorker()
+	stack := startCores(t)
 	flat := message("core", `{"n":5}`)
 	flat.Input.ID, flat.Input.Version = "r", 2
 	for _, m := range []stream.Message{visit("r", 1, "a"), flat, visit("r", 3, "a"), deletion("core", "s", 1), visit("s", 1, "a")} {
