@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/tabular"
@@ -24,7 +24,7 @@ func init() {
 type checkCommand struct {
 	Files    []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON, in any order; - for standard input."`
 	Workbook string   `required:"" placeholder:"DIR" help:"The workbook's folder."`
-	intake.Flags
+	file.Flags
 	Now     string `placeholder:"TIME" help:"When the records count as received, which is NOW in scripts. UTC unless it has a zone. By default it is now."`
 	Format  string `enum:"text,jsonl" default:"text" help:"What to print: text for the failures and a summary, or jsonl for every outcome."`
 	Explain bool   `help:"Show each field's value block by block."`
@@ -55,7 +55,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	files, err := intake.OpenAll(ctx, workbook, c.Files, c.Flags, os.Stderr)
+	files, err := file.OpenAll(ctx, workbook, c.Files, c.Flags, os.Stderr)
 	if err != nil {
 		return err
 	}
@@ -74,7 +74,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 		return err
 	}
 	if out.summary.Of(worksheet.Rejected) > 0 {
-		return cli.ErrInvalid
+		return invalid.Err
 	}
 	return nil
 }
@@ -110,5 +110,5 @@ func loadSound(dir string) (*worksheet.Workbook, error) {
 	if err := report.Findings(os.Stderr, findings); err != nil {
 		return nil, err
 	}
-	return nil, cli.Invalidf("the workbook has %s, so no file was checked", report.Count(len(findings), "error"))
+	return nil, invalid.Errorf("the workbook has %s, so no file was checked", report.Count(len(findings), "error"))
 }

@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/intake"
 	"github.com/niclstream/niclstream/internal/shareddata"
+	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -25,9 +25,9 @@ import (
 // samples, and each row its own remarks.
 func writeCopies(b *testing.B, source string, copies int) (path string, rows int) {
 	lines := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(source)))).ReadAll())
-	file := must(os.Create(filepath.Join(b.TempDir(), filepath.Base(source))))
-	defer file.Close()
-	writer, cells := csv.NewWriter(file), make([]string, len(lines[0]))
+	opened := must(os.Create(filepath.Join(b.TempDir(), filepath.Base(source))))
+	defer opened.Close()
+	writer, cells := csv.NewWriter(opened), make([]string, len(lines[0]))
 	_ = writer.Write(lines[0])
 	for n := range copies {
 		prefix := fmt.Sprintf("N%04d.LTR.", n)
@@ -44,7 +44,7 @@ func writeCopies(b *testing.B, source string, copies int) (path string, rows int
 	if writer.Flush(); writer.Error() != nil {
 		b.Fatal(writer.Error())
 	}
-	return file.Name(), rows
+	return opened.Name(), rows
 }
 
 // cpuTime returns the processor time that work takes, the system's included.
@@ -62,11 +62,11 @@ func cpuTime(work func()) time.Duration {
 
 func readWithEncodingCSV(paths []string) {
 	for _, path := range paths {
-		file := must(os.Open(path))
-		for reader, err := csv.NewReader(file), error(nil); err == nil; {
+		opened := must(os.Open(path))
+		for reader, err := csv.NewReader(opened), error(nil); err == nil; {
 			_, err = reader.Read()
 		}
-		file.Close()
+		opened.Close()
 	}
 }
 
@@ -93,7 +93,7 @@ func benchmarkCheck(b *testing.B, pattern string, copies int) {
 				reading += cpuTime(func() { readWithEncodingCSV(paths) })
 				checking += cpuTime(func() {
 					defer debug.SetGCPercent(debug.SetGCPercent(checkGCPercent))
-					files := must(intake.OpenAll(b.Context(), workbook, paths, intake.Flags{}, io.Discard))
+					files := must(file.OpenAll(b.Context(), workbook, paths, file.Flags{}, io.Discard))
 					defer files.Close()
 					out := &checkOutput{w: io.Discard, jsonl: format == "jsonl"}
 					if err := checkFiles(b.Context(), workbook, files, time.Now(), out); err != nil || out.summary.Of(worksheet.Accepted) != rows {

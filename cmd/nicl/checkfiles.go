@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/spill"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -16,7 +16,7 @@ var checkBatch = 256
 
 // A checker is one run of nicl check.
 type checker struct {
-	files  intake.Files
+	files  file.Files
 	now    time.Time
 	out    *checkOutput
 	ledger *ledger
@@ -26,14 +26,14 @@ type checker struct {
 
 // checkFiles prints the outcomes of the files in order. It first settles the rows
 // that bear on others, by making a sample or by taking their place. The rest stream through.
-func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.Files, now time.Time, out *checkOutput) (err error) {
+func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files file.Files, now time.Time, out *checkOutput) (err error) {
 	makers, inputs := makerOrder(files)
 	c := &checker{files: files, now: now, out: out, ledger: newLedger(inputs)}
 	if c.seen, err = spill.NewTable(repeatedInputs(files)); err != nil {
 		return err
 	}
 	defer c.seen.Close()
-	var done map[*intake.File]spooled
+	var done map[*file.File]spooled
 	if len(makers) > 0 {
 		spool, err := spill.NewFile()
 		if err != nil {
@@ -46,9 +46,9 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 			return err
 		}
 	}
-	held, err := c.hold(ctx, workbook, slices.DeleteFunc(slices.Clone(files), func(file *intake.File) bool {
-		_, isDone := done[file]
-		return isDone || !hasVersions(file, files) && !file.Worksheets[0].MakesSamples()
+	held, err := c.hold(ctx, workbook, slices.DeleteFunc(slices.Clone(files), func(opened *file.File) bool {
+		_, isDone := done[opened]
+		return isDone || !hasVersions(opened, files) && !opened.Worksheets[0].MakesSamples()
 	}))
 	if err != nil {
 		return err
@@ -58,13 +58,13 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 			c.ledger.add(rows)
 		}
 	}
-	for _, file := range files {
-		if result, ok := done[file]; ok {
+	for _, opened := range files {
+		if result, ok := done[opened]; ok {
 			err = out.include(result.text, result.summary)
-		} else if rows, ok := held[file]; ok {
-			err = out.print(file.Name, rows)
+		} else if rows, ok := held[opened]; ok {
+			err = out.print(opened.Name, rows)
 		} else {
-			err = c.stream(ctx, file, "", out)
+			err = c.stream(ctx, opened, "", out)
 		}
 		if err != nil {
 			return err
@@ -74,35 +74,35 @@ func checkFiles(ctx context.Context, workbook *worksheet.Workbook, files intake.
 }
 
 // hasVersions reports whether a later row may take the place of one of the file's.
-func hasVersions(file *intake.File, files intake.Files) bool {
-	return file.Format == worksheet.Fulcrum || file.Worksheets[0].KeySignature() != "" && mayRecur(file, files)
+func hasVersions(opened *file.File, files file.Files) bool {
+	return opened.Format == worksheet.Fulcrum || opened.Worksheets[0].KeySignature() != "" && mayRecur(opened, files)
 }
 
 // mayRecur reports whether a record of the file may come again, in it or in another.
-func mayRecur(file *intake.File, files intake.Files) bool {
-	return file.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *intake.File) bool {
-		return other != file && slices.Contains(other.Worksheets, file.Worksheets[0])
+func mayRecur(opened *file.File, files file.Files) bool {
+	return opened.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *file.File) bool {
+		return other != opened && slices.Contains(other.Worksheets, opened.Worksheets[0])
 	})
 }
 
 // sharesUpload reports whether another file may have rows with the same IDs.
-func sharesUpload(file *intake.File, files intake.Files) bool {
-	return slices.ContainsFunc(files, func(other *intake.File) bool {
-		return other != file && other.Upload == file.Upload && slices.Equal(other.Worksheets, file.Worksheets)
+func sharesUpload(opened *file.File, files file.Files) bool {
+	return slices.ContainsFunc(files, func(other *file.File) bool {
+		return other != opened && other.Upload == opened.Upload && slices.Equal(other.Worksheets, opened.Worksheets)
 	})
 }
 
-func repeatedInputs(files intake.Files) (n int) {
-	for _, file := range files {
-		if sharesUpload(file, files) {
-			n += file.Inputs
+func repeatedInputs(files file.Files) (n int) {
+	for _, opened := range files {
+		if sharesUpload(opened, files) {
+			n += opened.Inputs
 		}
 	}
 	return n
 }
 
 // receive gives an input what it would get on its way to a worker.
-func receive(row *intake.Row, now time.Time) {
+func receive(row *file.Row, now time.Time) {
 	row.Input.Received = now
 	if !row.Deleted {
 		row.Input.Version = max(row.Input.Version, 1)
@@ -110,8 +110,8 @@ func receive(row *intake.Row, now time.Time) {
 }
 
 // position is that of the row before a file's first.
-func (c *checker) position(file *intake.File) (before uint64) {
-	for _, earlier := range c.files[:slices.Index(c.files, file)] {
+func (c *checker) position(opened *file.File) (before uint64) {
+	for _, earlier := range c.files[:slices.Index(c.files, opened)] {
 		before += uint64(earlier.Inputs)
 	}
 	return before
@@ -119,9 +119,9 @@ func (c *checker) position(file *intake.File) (before uint64) {
 
 // stream checks a file a batch at a time, under a progress bar unless doing is
 // empty. One that makes samples may give errOutOfOrder.
-func (c *checker) stream(ctx context.Context, file *intake.File, doing string, out *checkOutput) error {
-	table, mayRepeat := file.Worksheets[0], sharesUpload(file, c.files)
-	rows, size, position := make([]*worksheet.Row, 0, checkBatch), 0, c.position(file)
+func (c *checker) stream(ctx context.Context, opened *file.File, doing string, out *checkOutput) error {
+	table, mayRepeat := opened.Worksheets[0], sharesUpload(opened, c.files)
+	rows, size, position := make([]*worksheet.Row, 0, checkBatch), 0, c.position(opened)
 	finish := func() error {
 		out.mark(rows)
 		if err := worksheet.Settle(ctx, rows, c.ledger); err != nil {
@@ -135,10 +135,10 @@ func (c *checker) stream(ctx context.Context, file *intake.File, doing string, o
 		}
 		batch := rows
 		rows, size = rows[:0], 0
-		defer file.Recycle()
-		return out.print(file.Name, batch)
+		defer opened.Recycle()
+		return out.print(opened.Name, batch)
 	}
-	add := func(row *intake.Row) error {
+	add := func(row *file.Row) error {
 		if mayRepeat {
 			if before, err := c.seen.Set(spill.KeyOf([]byte(row.Input.ID)), 1); before != 0 || err != nil {
 				return err
@@ -157,9 +157,9 @@ func (c *checker) stream(ctx context.Context, file *intake.File, doing string, o
 	}
 	var err error
 	if mayRepeat || out.showsIDs() || table.JudgesID() {
-		err = file.EachRow(ctx, doing, add)
+		err = opened.EachRow(ctx, doing, add)
 	} else {
-		err = file.EachAnonymous(ctx, add)
+		err = opened.EachAnonymous(ctx, add)
 	}
 	if err != nil {
 		return err

@@ -4,31 +4,31 @@ import (
 	"context"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/intake"
+	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
 // hold settles some of the files together, in memory, and returns the rows of each.
-func (c *checker) hold(ctx context.Context, workbook *worksheet.Workbook, files intake.Files) (map[*intake.File][]*worksheet.Row, error) {
+func (c *checker) hold(ctx context.Context, workbook *worksheet.Workbook, files file.Files) (map[*file.File][]*worksheet.Row, error) {
 	held := heldRecords{hash: workbook.Hash(), now: c.now, latest: map[recordName]*heldRecord{}}
 	records := make([][]*heldRecord, len(files))
-	for i, file := range files {
+	for i, opened := range files {
 		var err error
-		if records[i], err = held.read(ctx, file, c.position(file), mayRecur(file, c.files)); err != nil {
+		if records[i], err = held.read(ctx, opened, c.position(opened), mayRecur(opened, c.files)); err != nil {
 			return nil, err
 		}
 	}
-	byFile := map[*intake.File][]*worksheet.Row{}
+	byFile := map[*file.File][]*worksheet.Row{}
 	var living []*worksheet.Row
-	for i, file := range files {
+	for i, opened := range files {
 		var rows []*worksheet.Row
 		for _, record := range records[i] {
 			if rows = append(rows, record.rows...); !record.deleted {
 				living = append(living, record.rows...)
 			}
 		}
-		byFile[file] = rows
+		byFile[opened] = rows
 	}
 	c.out.mark(living)
 	var store sample.Store // Without one, Settle need not look ahead at what rows will make.
@@ -58,9 +58,9 @@ type heldRecord struct {
 }
 
 // read returns those of a file's records that win so far. The first follows position.
-func (h *heldRecords) read(ctx context.Context, file *intake.File, position uint64, mayRecur bool) ([]*heldRecord, error) {
-	records := make([]*heldRecord, 0, file.Inputs)
-	err := file.EachRow(ctx, "Checking", func(row *intake.Row) error {
+func (h *heldRecords) read(ctx context.Context, opened *file.File, position uint64, mayRecur bool) ([]*heldRecord, error) {
+	records := make([]*heldRecord, 0, opened.Inputs)
+	err := opened.EachRow(ctx, "Checking", func(row *file.Row) error {
 		position++
 		receive(row, h.now)
 		in, name := row.Input, recordName{row.Worksheet, row.Input.ID}
@@ -89,7 +89,7 @@ func (h *heldRecords) read(ctx context.Context, file *intake.File, position uint
 }
 
 // supersedes reports whether a row takes the place of an earlier one with its ID.
-func supersedes(row *intake.Row, earlier *heldRecord) bool {
+func supersedes(row *file.Row, earlier *heldRecord) bool {
 	switch in := &row.Input; {
 	case in.Format != worksheet.Fulcrum:
 		return row.Worksheet.KeySignature() != ""

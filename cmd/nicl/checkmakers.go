@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/report"
-	"github.com/niclstream/niclstream/cmd/internal/spill"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -31,24 +31,24 @@ type spooled struct {
 
 // makerOrder returns the files that make samples, parents first as far as their
 // tables tell, or nil if they are better held.
-func makerOrder(files intake.Files) (order []*intake.File, inputs int) {
-	var makers []*intake.File
-	for _, file := range files {
-		if !slices.ContainsFunc(file.Worksheets, (*worksheet.Worksheet).MakesSamples) {
+func makerOrder(files file.Files) (order []*file.File, inputs int) {
+	var makers []*file.File
+	for _, opened := range files {
+		if !slices.ContainsFunc(opened.Worksheets, (*worksheet.Worksheet).MakesSamples) {
 			continue
 		}
-		if hasVersions(file, files) || sharesUpload(file, files) {
+		if hasVersions(opened, files) || sharesUpload(opened, files) {
 			return nil, 0
 		}
-		makers, inputs = append(makers, file), inputs+file.Inputs
+		makers, inputs = append(makers, opened), inputs+opened.Inputs
 	}
 	if inputs <= streamMakersAbove {
 		return nil, 0
 	}
 	for len(makers) > 0 {
-		next := max(0, slices.IndexFunc(makers, func(file *intake.File) bool {
-			return !slices.ContainsFunc(makers, func(other *intake.File) bool {
-				return other.Worksheets[0] != file.Worksheets[0] && file.Worksheets[0].MayNeed(other.Worksheets[0])
+		next := max(0, slices.IndexFunc(makers, func(opened *file.File) bool {
+			return !slices.ContainsFunc(makers, func(other *file.File) bool {
+				return other.Worksheets[0] != opened.Worksheets[0] && opened.Worksheets[0].MayNeed(other.Worksheets[0])
 			})
 		}))
 		order = append(order, makers[next])
@@ -58,18 +58,18 @@ func makerOrder(files intake.Files) (order []*intake.File, inputs int) {
 }
 
 // streamMakers checks files into a spool and the ledger. It may return errOutOfOrder.
-func (c *checker) streamMakers(ctx context.Context, order []*intake.File, spool *spill.File) (map[*intake.File]spooled, error) {
-	results, start := map[*intake.File]spooled{}, int64(0)
-	for _, file := range order {
+func (c *checker) streamMakers(ctx context.Context, order []*file.File, spool *spill.File) (map[*file.File]spooled, error) {
+	results, start := map[*file.File]spooled{}, int64(0)
+	for _, opened := range order {
 		out := &checkOutput{w: spool, jsonl: c.out.jsonl, explain: c.out.explain, lines: c.out.lines}
-		if err := errors.Join(c.stream(ctx, file, "Checking", out), out.flush()); err != nil {
+		if err := errors.Join(c.stream(ctx, opened, "Checking", out), out.flush()); err != nil {
 			return nil, err
 		}
 		end, err := spool.Seek(0, io.SeekCurrent)
 		if err != nil {
 			return nil, err
 		}
-		results[file], start = spooled{io.NewSectionReader(spool, start, end-start), &out.summary}, end
+		results[opened], start = spooled{io.NewSectionReader(spool, start, end-start), &out.summary}, end
 	}
 	return results, nil
 }

@@ -15,9 +15,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/spill"
 	"github.com/niclstream/niclstream/internal/shareddata"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -100,7 +100,7 @@ func writeTree(t *testing.T, random *rand.Rand) (paths []string) {
 func compareWithHolding(t *testing.T, workbook *worksheet.Workbook, paths []string, batch int, style checkOutput) (inOrder bool) {
 	t.Helper()
 	defer func(above, batch int) { streamMakersAbove, checkBatch = above, batch }(streamMakersAbove, checkBatch)
-	files := must(intake.OpenAll(t.Context(), workbook, paths, intake.Flags{}, io.Discard))
+	files := must(file.OpenAll(t.Context(), workbook, paths, file.Flags{}, io.Discard))
 	defer files.Close()
 	now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 	printed := func(above int) string {

@@ -5,7 +5,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
 

@@ -7,7 +7,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -56,7 +57,7 @@ func (c *evalCommand) Run() error {
 	for _, pair := range c.Set {
 		name, text, ok := strings.Cut(pair, "=")
 		if !ok || strings.TrimSpace(name) == "" {
-			return fmt.Errorf("--set takes NAME=VALUE, not %s", cli.Printable(pair))
+			return fmt.Errorf("--set takes NAME=VALUE, not %s", report.Printable(pair))
 		}
 		calc.set(strings.TrimSpace(name), typedValue(text))
 	}
@@ -66,20 +67,20 @@ func (c *evalCommand) Run() error {
 	result, ok := calc.evaluate(*c.Script)
 	switch {
 	case !ok:
-		return cli.ErrInvalid
+		return invalid.Err
 	case result.kind == nicl.KindText:
 		_, err = fmt.Println(printableLines(result.value.String()))
 	default:
-		_, err = fmt.Println(cli.Printable(result.shown))
+		_, err = fmt.Println(report.Printable(result.shown))
 	}
 	return err
 }
 
-// printableLines is cli.Printable for text whose line breaks are meant.
+// printableLines is report.Printable for text whose line breaks are meant.
 func printableLines(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		lines[i] = cli.Printable(line)
+		lines[i] = report.Printable(line)
 	}
 	return strings.Join(lines, "\n")
 }

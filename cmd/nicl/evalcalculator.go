@@ -5,7 +5,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -50,10 +50,10 @@ func (c *calculator) evaluate(script string) (result calculation, ok bool) {
 	}
 	engine.Run(c.host)
 	for _, warning := range engine.Warnings() {
-		fmt.Fprintf(os.Stderr, "warning: %s\n", cli.Printable(warning.Message))
+		fmt.Fprintf(os.Stderr, "warning: %s\n", report.Printable(warning.Message))
 	}
 	for _, failure := range engine.Failures() {
-		fmt.Fprintf(os.Stderr, "%s: %s\n", failure.Rule, cli.Printable(failure.Message))
+		fmt.Fprintf(os.Stderr, "%s: %s\n", failure.Rule, report.Printable(failure.Message))
 	}
 	switch v := engine.Value(len(c.registers)); {
 	case engine.Failures() != nil:
@@ -71,7 +71,7 @@ func (c *calculator) evaluate(script string) (result calculation, ok bool) {
 func printDiagnostics(source string, diagnostics []nicl.Diagnostic) (ok bool) {
 	ok = true
 	for _, d := range diagnostics {
-		fmt.Fprintf(os.Stderr, "%s\n%s\n", cli.Printable(d.String()), caret(source, d))
+		fmt.Fprintf(os.Stderr, "%s\n%s\n", report.Printable(d.String()), caret(source, d))
 		ok = ok && d.Severity != nicl.SeverityError
 	}
 	return ok

@@ -14,7 +14,8 @@ import (
 	"github.com/peterh/liner"
 	"golang.org/x/term"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -41,7 +42,7 @@ func converse(calc *calculator) error {
 	var failed error
 	err := eachLine(bufio.NewReader(os.Stdin), func(_ int, line []byte) error {
 		err := calc.respond(string(line))
-		if errors.Is(err, cli.ErrInvalid) {
+		if errors.Is(err, invalid.Err) {
 			failed, err = err, nil
 		}
 		return err
@@ -72,7 +73,7 @@ func prompt(calc *calculator) error {
 			return nil
 		case errors.Is(err, errQuit):
 			return nil
-		case err != nil && !errors.Is(err, cli.ErrInvalid) && !errors.Is(err, liner.ErrPromptAborted):
+		case err != nil && !errors.Is(err, invalid.Err) && !errors.Is(err, liner.ErrPromptAborted):
 			return err
 		}
 	}
@@ -97,7 +98,7 @@ func keepHistory(editor *liner.State) (save func()) {
 	}
 }
 
-// respond answers one line. Its error is cli.ErrInvalid if the line was at fault.
+// respond answers one line. Its error is invalid.Err if the line was at fault.
 func (c *calculator) respond(line string) error {
 	word, topic, _ := strings.Cut(line, " ")
 	switch {
@@ -110,7 +111,7 @@ func (c *calculator) respond(line string) error {
 	case definition.MatchString(line):
 		functions, diagnostics := c.options.Functions.Extend(line)
 		if !printDiagnostics(line, diagnostics) {
-			return cli.ErrInvalid
+			return invalid.Err
 		}
 		c.options.Functions = functions
 		return nil
@@ -121,20 +122,20 @@ func (c *calculator) respond(line string) error {
 	}
 	result, ok := c.evaluate(line)
 	if !ok {
-		return cli.ErrInvalid
+		return invalid.Err
 	}
 	if c.in = result.value; named != nil {
 		c.set(named[1], result.value)
 	}
-	_, err := fmt.Println(cli.Printable(result.shown))
+	_, err := fmt.Println(report.Printable(result.shown))
 	return err
 }
 
 func (c *calculator) help(topic string) error {
 	text, err := nicl.Help(topic, c.options.Functions)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, cli.Printable(err.Error()))
-		return cli.ErrInvalid
+		fmt.Fprintln(os.Stderr, report.Printable(err.Error()))
+		return invalid.Err
 	}
 	if topic == "" {
 		text = promptHelp + text

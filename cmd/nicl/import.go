@@ -8,8 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/importer"
+	"github.com/niclstream/niclstream/internal/importer"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -43,16 +44,16 @@ func (c *importCommand) Run() error {
 		return err
 	}
 	if err != nil {
-		return cli.Invalid(err)
+		return invalid.Mark(err)
 	}
 	written, err := draft.Write(c.Out, c.Force)
 	for _, path := range written {
-		fmt.Println("wrote", cli.Printable(path))
+		fmt.Println("wrote", report.Printable(path))
 	}
 	if err != nil {
 		return err
 	}
-	fmt.Printf("imported %s into %s\n", draft.Summary(), cli.Printable(c.Out))
+	fmt.Printf("imported %s into %s\n", draft.Summary(), report.Printable(c.Out))
 
 	return c.printTodo(draft)
 }
@@ -71,7 +72,7 @@ func (c *importCommand) printTodo(draft *importer.Draft) error {
 	todo = slices.Concat(todo, draft.Todo, importer.RepeatedTables(workbook))
 	fmt.Println("\nLeft to do:")
 	for _, line := range append(todo, "Review the inferred columns, and run: nicl lint "+c.Out) {
-		fmt.Println("-", cli.Printable(line))
+		fmt.Println("-", report.Printable(line))
 	}
 	return nil
 }

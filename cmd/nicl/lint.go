@@ -5,8 +5,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -49,7 +49,7 @@ func (c *lintCommand) Run() error {
 	tally, errors := report.Tally(all)
 	fmt.Fprintln(os.Stderr, tally)
 	if errors > 0 {
-		return cli.ErrInvalid
+		return invalid.Err
 	}
 	return nil
 }

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/nicl"
 )
 
@@ -54,11 +54,11 @@ func (c *testCommand) Run() error {
 		}
 	}
 	if c.passed+c.failed == 0 {
-		return cli.Invalidf("there are no cases in %s", strings.Join(c.Paths, ", "))
+		return invalid.Errorf("there are no cases in %s", strings.Join(c.Paths, ", "))
 	}
 	fmt.Printf("%s: %s passed, %s failed\n", report.Count(c.passed+c.failed, "case"), report.Number(c.passed), report.Number(c.failed))
 	if c.failed > 0 {
-		return cli.ErrInvalid
+		return invalid.Err
 	}
 	return nil
 }
@@ -99,8 +99,8 @@ func (c *testCommand) runFile(path string, options nicl.Options, host nicl.Host)
 			result.Want = []byte(`(the case has no "want")`)
 		}
 		c.failed++
-		_, err := fmt.Printf("%s:%d: %s\n    got  %s\n    want %s\n", cli.Printable(path), number,
-			cli.Printable(result.Script), cli.Printable(string(result.Answer)), cli.Printable(string(result.Want)))
+		_, err := fmt.Printf("%s:%d: %s\n    got  %s\n    want %s\n", report.Printable(path), number,
+			report.Printable(result.Script), report.Printable(string(result.Answer)), report.Printable(string(result.Want)))
 		return err
 	})
 }
@@ -118,7 +118,7 @@ func functionsNear(path string) (*nicl.Functions, error) {
 		functions, diagnostics := nicl.CompileFunctions(string(source))
 		for _, d := range diagnostics {
 			if d.Severity == nicl.SeverityError {
-				return nil, cli.Invalidf("%s:%s", name, d)
+				return nil, invalid.Errorf("%s:%s", name, d)
 			}
 		}
 		return functions, nil

@@ -7,10 +7,9 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/report"
-	"github.com/niclstream/niclstream/cmd/internal/upload"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -74,7 +73,7 @@ func (c *deleteCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("deleted %s from %s\n", deleted, cli.Printable(table.Table()))
+	fmt.Printf("deleted %s from %s\n", deleted, report.Printable(table.Table()))
 	if !c.Waiting.Wait {
 		return nil
 	}

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/failures"
+	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -89,7 +89,7 @@ func summarizeFailures(ctx context.Context, db *sink.DB, filter sink.Filter) err
 	for _, c := range counts {
 		rows = append(rows, []string{fmt.Sprint(c.Failures), c.Product, c.Table, string(c.Status), c.Field, c.Rule})
 	}
-	return cli.PrintColumns(os.Stdout, rows)
+	return report.PrintColumns(os.Stdout, rows)
 }
 
 func (c *failuresCommand) filter(ctx context.Context, db *sink.DB) (sink.Filter, error) {

@@ -4,7 +4,7 @@ import (
 	"log/slog"
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/fulcrumapi"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
 )
 
 func init() { app.Add("fulcrum", "Fetch forms and records from Fulcrum's API.", &fulcrumCommand{}) }

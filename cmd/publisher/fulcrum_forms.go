@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"log/slog"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/feed"
-	"github.com/niclstream/niclstream/cmd/internal/fulcrumapi"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/feed"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
 )
 
 type fulcrumFormsCommand struct {
@@ -38,7 +38,7 @@ func (c *fulcrumFormsCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if c.List {
 		forms, err := api.Forms(ctx)
 		for _, form := range forms {
-			fmt.Printf("%s  %s\n", cli.Printable(form.ID), cli.Printable(form.Name))
+			fmt.Printf("%s  %s\n", report.Printable(form.ID), report.Printable(form.Name))
 		}
 		return err
 	}
@@ -55,9 +55,9 @@ func (c *fulcrumFormsCommand) Run(ctx context.Context, log *slog.Logger) error {
 		case err != nil:
 			return fmt.Errorf("form %s: %w", id, err)
 		case saved.Changed:
-			fmt.Printf("saved %s: %s\n", cli.Printable(saved.Path), cli.Printable(saved.Name))
+			fmt.Printf("saved %s: %s\n", report.Printable(saved.Path), report.Printable(saved.Name))
 		default:
-			fmt.Printf("unchanged %s: %s\n", cli.Printable(saved.Path), cli.Printable(saved.Name))
+			fmt.Printf("unchanged %s: %s\n", report.Printable(saved.Path), report.Printable(saved.Name))
 		}
 	}
 	return errors.Join(missing...)

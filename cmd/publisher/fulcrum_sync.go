@@ -9,9 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/feed"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/feed"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -70,7 +71,7 @@ func (c *fulcrumSyncCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if failed != nil {
 		return errors.Join(append(failed, refused...)...)
 	}
-	return cli.Invalid(errors.Join(refused...))
+	return invalid.Mark(errors.Join(refused...))
 }
 
 func (c *fulcrumSyncCommand) formIDs(workbook *worksheet.Workbook) ([]string, error) {
@@ -90,7 +91,7 @@ func (c *fulcrumSyncCommand) formIDs(workbook *worksheet.Workbook) ([]string, er
 }
 
 func printSync(formID string, result feed.Result) {
-	line := fmt.Sprintf("form %s: %d sent", cli.Printable(formID), result.Sent)
+	line := fmt.Sprintf("form %s: %d sent", report.Printable(formID), result.Sent)
 	if n := len(result.Refused); n > 0 {
 		line += fmt.Sprintf(", %d refused", n)
 	}

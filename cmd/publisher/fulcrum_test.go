@@ -7,7 +7,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/niclstream/niclstream/cmd/internal/cli/clitest"
-	"github.com/niclstream/niclstream/cmd/internal/fulcrumapi/fulcrumtest"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi/fulcrumtest"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/release"
-	"github.com/niclstream/niclstream/cmd/internal/replay"
+	"github.com/niclstream/niclstream/internal/admin/release"
+	"github.com/niclstream/niclstream/internal/admin/replay"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"

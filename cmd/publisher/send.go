@@ -9,11 +9,11 @@ import (
 	"os"
 	"strings"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/report"
-	"github.com/niclstream/niclstream/cmd/internal/upload"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -25,11 +25,11 @@ func init() { app.Add("send", "Send files of records.", &sendCommand{}) }
 type sendCommand struct {
 	Files []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON; - for standard input."`
 
-	Intake  intake.Flags `embed:""`
-	Replace bool         `xor:"mode" help:"Make the file all that its upload holds, deleting the upload's other rows."`
-	Append  bool         `xor:"mode" help:"Add the file's rows to those of its upload."`
-	Waiting waitFlags    `embed:""`
-	Format  string       `enum:"text,jsonl" default:"text" help:"How --wait prints outcomes: text (what is wrong) or jsonl (all of them)."`
+	Intake  file.Flags `embed:""`
+	Replace bool       `xor:"mode" help:"Make the file all that its upload holds, deleting the upload's other rows."`
+	Append  bool       `xor:"mode" help:"Add the file's rows to those of its upload."`
+	Waiting waitFlags  `embed:""`
+	Format  string     `enum:"text,jsonl" default:"text" help:"How --wait prints outcomes: text (what is wrong) or jsonl (all of them)."`
 
 	NATS     connect.NATS     `embed:""`
 	Postgres connect.Postgres `embed:""`
@@ -66,7 +66,7 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	files, err := intake.OpenAll(ctx, workbook, c.Files, c.Intake, os.Stderr)
+	files, err := file.OpenAll(ctx, workbook, c.Files, c.Intake, os.Stderr)
 	if err != nil {
 		return nothingSent(err)
 	}
@@ -93,7 +93,7 @@ func (c *sendCommand) mode() upload.Mode {
 	return upload.Refuse
 }
 
-func (c *sendCommand) send(ctx context.Context, client *stream.Client, files intake.Files) ([]pipeline.Sent, error) {
+func (c *sendCommand) send(ctx context.Context, client *stream.Client, files file.Files) ([]pipeline.Sent, error) {
 	plans, err := upload.Prepare(ctx, client, c.mode(), files...)
 	if err != nil {
 		return nil, nothingSent(err)
@@ -104,12 +104,12 @@ func (c *sendCommand) send(ctx context.Context, client *stream.Client, files int
 	}
 	var last []pipeline.Sent
 	for _, plan := range plans {
-		name := cli.Printable(plan.File.Name)
+		name := report.Printable(plan.File.Name)
 		receipt, err := plan.Send(ctx, func(effect upload.Effect) {
 			fmt.Fprintf(os.Stderr, "%s: --replace will delete %s of the upload's %s\n",
 				name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
 		})
-		if errors.Is(err, cli.ErrInvalid) {
+		if errors.Is(err, invalid.Err) {
 			return nil, err
 		} else if err != nil {
 			fmt.Fprintf(os.Stderr, "%s may be partly sent; run the same command again to finish\n", name)
@@ -119,22 +119,22 @@ func (c *sendCommand) send(ctx context.Context, client *stream.Client, files int
 		fmt.Fprintf(out, "%s: %s\n", name, describeSend(plan.File, receipt))
 		if receipt.Twin != nil {
 			fmt.Fprintf(os.Stderr, "%s: warning: %s has the same rows, so each is now stored twice; "+
-				"unless that is meant, remove one with `publisher delete --upload`\n", name, cli.Printable(receipt.Twin.String()))
+				"unless that is meant, remove one with `publisher delete --upload`\n", name, report.Printable(receipt.Twin.String()))
 		}
 	}
 	return last, nil
 }
 
-func describeSend(file *intake.File, receipt upload.Receipt) string {
+func describeSend(opened *file.File, receipt upload.Receipt) string {
 	var tables []string
-	for _, table := range file.Worksheets {
-		tables = append(tables, cli.Printable(table.Table()))
+	for _, table := range opened.Worksheets {
+		tables = append(tables, report.Printable(table.Table()))
 	}
 	noun := "row"
-	if file.Format == worksheet.Fulcrum {
+	if opened.Format == worksheet.Fulcrum {
 		noun = "record"
 	}
-	text := "sent " + report.Count(file.Inputs, noun)
+	text := "sent " + report.Count(opened.Inputs, noun)
 	if len(tables) > 0 {
 		text += " to " + strings.Join(tables, ", ")
 	}
@@ -143,7 +143,7 @@ func describeSend(file *intake.File, receipt upload.Receipt) string {
 		return text + ", and deleted " + report.Count(receipt.Effect.Others, "row")
 	case receipt.Again:
 		return text + " again; none is counted twice"
-	case receipt.Effect.Shared > 0 && file.Worksheets[0].KeySignature() != "":
+	case receipt.Effect.Shared > 0 && opened.Worksheets[0].KeySignature() != "":
 		return text + ", overwriting " + report.Count(receipt.Effect.Shared, "row") + " of the upload with the same key"
 	case receipt.Effect.Shared > 0:
 		return text + "; the upload already had " + report.Number(receipt.Effect.Shared) + " of them, and none is counted twice"
@@ -152,7 +152,7 @@ func describeSend(file *intake.File, receipt upload.Receipt) string {
 }
 
 func nothingSent(err error) error {
-	if errors.Is(err, cli.ErrInvalid) {
+	if errors.Is(err, invalid.Err) {
 		return fmt.Errorf("%w\nnothing was sent", err)
 	}
 	return err

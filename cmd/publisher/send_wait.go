@@ -10,11 +10,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/niclstream/niclstream/cmd/internal/cli"
-	"github.com/niclstream/niclstream/cmd/internal/intake"
-	"github.com/niclstream/niclstream/cmd/internal/report"
-	"github.com/niclstream/niclstream/cmd/internal/spill"
-	"github.com/niclstream/niclstream/cmd/internal/upload"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/source/upload"
+	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -48,19 +48,19 @@ func (w waitFlags) await(ctx context.Context, client *stream.Client, db *sink.DB
 }
 
 // printOutcomes reports as nicl check does.
-func printOutcomes(ctx context.Context, db *sink.DB, files intake.Files, jsonl bool) error {
+func printOutcomes(ctx context.Context, db *sink.DB, files file.Files, jsonl bool) error {
 	out := bufio.NewWriter(os.Stdout)
 	var summary report.Summary
-	err := eachOutcomeOnce(ctx, db, files, func(file *intake.File, o *worksheet.Outcome) error {
+	err := eachOutcomeOnce(ctx, db, files, func(opened *file.File, o *worksheet.Outcome) error {
 		summary.Add(o)
 		if jsonl {
 			_, err := out.Write(append(o.AppendJSON(out.AvailableBuffer()), '\n'))
 			return err
 		}
-		if o.Upload != file.Upload { // its key was sent again since, and its line is that file's
+		if o.Upload != opened.Upload { // its key was sent again since, and its line is that file's
 			return report.Outcome(out, "", o)
 		}
-		return report.Outcome(out, file.Name, o)
+		return report.Outcome(out, opened.Name, o)
 	})
 	if err != nil {
 		return errors.Join(err, out.Flush())
@@ -73,32 +73,32 @@ func printOutcomes(ctx context.Context, db *sink.DB, files intake.Files, jsonl b
 		return err
 	}
 	if summary.Of(worksheet.Rejected) > 0 {
-		return cli.ErrInvalid
+		return invalid.Err
 	}
 	return nil
 }
 
 // eachOutcomeOnce visits the outcomes of the files' rows. A row that several files
 // hold, or one file in several versions, is one row.
-func eachOutcomeOnce(ctx context.Context, db *sink.DB, files intake.Files, visit func(*intake.File, *worksheet.Outcome) error) error {
+func eachOutcomeOnce(ctx context.Context, db *sink.DB, files file.Files, visit func(*file.File, *worksheet.Outcome) error) error {
 	seen, err := spill.NewTable(0)
 	if err != nil {
 		return err
 	}
 	defer seen.Close()
 	var id []byte
-	for _, file := range files {
-		mayRepeat := file.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *intake.File) bool {
-			return other != file && slices.Contains(other.Worksheets, file.Worksheets[0])
+	for _, opened := range files {
+		mayRepeat := opened.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *file.File) bool {
+			return other != opened && slices.Contains(other.Worksheets, opened.Worksheets[0])
 		})
-		err := upload.Outcomes(ctx, db, file, func(o *worksheet.Outcome) error {
+		err := upload.Outcomes(ctx, db, opened, func(o *worksheet.Outcome) error {
 			if mayRepeat {
 				id = fmt.Appendf(id[:0], "%s\x00%s\x00%s", o.Product, o.Table, o.RecordID)
 				if before, err := seen.Set(spill.KeyOf(id), 1); err != nil || before != 0 {
 					return err
 				}
 			}
-			return visit(file, o)
+			return visit(opened, o)
 		})
 		if err != nil {
 			return err

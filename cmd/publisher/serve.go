@@ -8,7 +8,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/cmd/internal/service"
-	"github.com/niclstream/niclstream/cmd/internal/webhook"
+	"github.com/niclstream/niclstream/internal/source/fulcrum/webhook"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 

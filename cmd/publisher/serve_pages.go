@@ -7,8 +7,8 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/service"
-	"github.com/niclstream/niclstream/cmd/internal/web"
-	"github.com/niclstream/niclstream/cmd/internal/web/access"
+	"github.com/niclstream/niclstream/internal/web"
+	"github.com/niclstream/niclstream/internal/web/access"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 

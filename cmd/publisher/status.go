@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/status"
+	"github.com/niclstream/niclstream/internal/admin/status"
 )
 
 func init() {

@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/cmd/internal/release"
-	"github.com/niclstream/niclstream/cmd/internal/report"
+	"github.com/niclstream/niclstream/internal/admin/release"
+	"github.com/niclstream/niclstream/internal/report"
 )
 
 func init() { app.Add("workbook", "Publish a workbook to the workers.", &workbookCommand{}) }

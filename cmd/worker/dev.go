@@ -9,7 +9,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/cmd/internal/dev"
-	"github.com/niclstream/niclstream/cmd/internal/release"
+	"github.com/niclstream/niclstream/internal/admin/release"
 	"github.com/niclstream/niclstream/worksheet"
 )
 

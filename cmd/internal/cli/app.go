@@ -58,7 +58,7 @@ func (a *App) run(args []string) int {
 	var globals globalFlags
 	parser, err := a.parser(&globals)
 	if err != nil {
-		return a.report(err, false)
+		return a.finish(err, false)
 	}
 	if len(args) == 0 && a.Root == nil {
 		parser.Stdout, parser.Exit = os.Stderr, func(int) { os.Exit(exitTrouble) }
@@ -66,11 +66,11 @@ func (a *App) run(args []string) int {
 	}
 	parsed, err := parser.Parse(args)
 	if err != nil {
-		return a.report(a.usageError(err), false)
+		return a.finish(a.usageError(err), false)
 	}
 	log := globals.logger()
 	slog.SetDefault(log)
-	return a.report(parsed.Run(log), globals.LogFormat == "json")
+	return a.finish(parsed.Run(log), globals.LogFormat == "json")
 }
 
 func (a *App) parser(globals *globalFlags) (*kong.Kong, error) {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/cli/clitest"
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
 )
 
 type probeCommand struct {
@@ -28,9 +30,9 @@ func (c *probeCommand) Run(ctx context.Context, log *slog.Logger) error {
 	log.Info("running", "token", c.Token)
 	switch c.End {
 	case "reported":
-		return cli.ErrInvalid
+		return invalid.Err
 	case "invalid":
-		return fmt.Errorf("line 3: %w", cli.Invalidf("bad \x1b[2Jvalue"))
+		return fmt.Errorf("line 3: %w", invalid.Errorf("bad \x1b[2Jvalue"))
 	case "trouble":
 		return errors.New("disk full")
 	case "signal":
@@ -60,7 +62,7 @@ func TestPrintable(t *testing.T) {
 		"abc\u202edef":   `abc\u202edef`,
 		"caf\xe9":        `caf\xe9`,
 	} {
-		if got := cli.Printable(text); got != want {
+		if got := report.Printable(text); got != want {
 			t.Errorf("Printable(%q) = %s, want %s", text, got, want)
 		}
 	}

@@ -1,0 +1,68 @@
+// Package release publishes a workbook, unless it would orphan stored records
+// or change their identity.
+package release
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// Load compiles the workbook in a folder, and prints its findings.
+func Load(dir string, findingsTo io.Writer) (*worksheet.Workbook, error) {
+	if info, err := os.Stat(dir); err != nil {
+		return nil, fmt.Errorf("open the workbook: %w", err)
+	} else if !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file; name the workbook's folder", dir)
+	}
+	workbook, findings, err := worksheet.Load(os.DirFS(dir))
+	if err != nil {
+		return nil, fmt.Errorf("read the workbook in %s: %w", dir, err)
+	}
+	if err := report.Findings(findingsTo, findings); err != nil {
+		return nil, err
+	}
+	if workbook == nil {
+		tally, _ := report.Tally(findings)
+		return nil, invalid.Errorf("the workbook in %s is refused: %s", dir, tally)
+	}
+	return workbook, nil
+}
+
+// Options say what a publication may do.
+type Options struct {
+	// Remove names the tables that the workbook is meant to drop.
+	Remove []string
+	// Initial leaves any published workbook in place.
+	Initial bool
+}
+
+// Publish returns the current revision, and whether this call made it.
+// A refusal is invalid.Err.
+func Publish(ctx context.Context, client *stream.Client, workbook *worksheet.Workbook, options Options) (stream.Revision, bool, error) {
+	for {
+		current, err := client.Newest(ctx)
+		if err != nil && !errors.Is(err, stream.ErrNoWorkbook) {
+			return current, false, err
+		}
+		if err == nil {
+			if options.Initial || current.Hash == workbook.Hash() {
+				return current, false, nil
+			}
+			if err := check(ctx, client, workbook, current, options.Remove); err != nil {
+				return current, false, err
+			}
+		}
+		next, err := client.PublishWorkbook(ctx, workbook, current)
+		if !errors.Is(err, stream.ErrRevisionRace) {
+			return next, err == nil, err
+		}
+	}
+}

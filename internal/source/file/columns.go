@@ -1,0 +1,51 @@
+package file
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+// matchHeader gives each column its field.
+func (t *tableFile) matchHeader() error {
+	header, line, fields := t.reader.Header(), t.reader.HeaderLine(), t.table.Fields()
+	matches := t.table.MatchHeader(header)
+	if len(header) > 0 && !slices.ContainsFunc(matches, func(c worksheet.Column) bool { return c.Field >= 0 }) {
+		return t.fault(line, "%s has none of the columns %s; the file needs a header row of its field names, or another --table", t.table.Table(), listHeader(header))
+	}
+	taken := map[string]bool{}
+	for i, match := range matches {
+		column := Column{Header: header[i]}
+		switch {
+		case match.Field < 0 && match.Near != "":
+			t.warn(line, "no field takes the column %s; did you mean %s?", quote(header[i]), match.Near)
+		case match.Field < 0:
+			t.warn(line, "no field of %s takes the column %s", t.table.Table(), quote(header[i]))
+		case match.Repeats >= 0 && t.reader.Format() != tabular.JSONLines: // there, each row has its own keys
+			return t.fault(line, "the columns %s and %s are both for the field %s; remove or rename one of them",
+				quote(header[match.Repeats]), quote(header[i]), fields[match.Field].Name)
+		default:
+			column.Field = &fields[match.Field]
+		}
+		t.Columns, t.header = append(t.Columns, column), append(t.header, distinct(header[i], taken))
+	}
+	for _, field := range fields {
+		if field.Roles.Has(worksheet.RoleKey) {
+			t.keys = append(t.keys, field.Name)
+		}
+	}
+	return nil
+}
+
+// distinct numbers the repeats of an unknown column's name, since a row goes
+// onto the stream as a JSON object.
+func distinct(name string, taken map[string]bool) string {
+	unique := name
+	for n := 2; taken[unique]; n++ {
+		unique = fmt.Sprintf("%s (%d)", name, n)
+	}
+	taken[unique] = true
+	return unique
+}

@@ -1,0 +1,184 @@
+package file
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+// A Source is a file's content.
+type Source struct {
+	// Name stands in messages. Its last element is the default upload name.
+	Name    string
+	Content io.ReaderAt
+	Size    int64
+
+	progress  *progress
+	unchanged func() error
+}
+
+// A File is a source that has been read once, and found readable.
+type File struct {
+	Name        string
+	Lab, Upload string
+	Format      worksheet.Format
+	// Worksheets holds the file's table, or every table that its Fulcrum records feed.
+	Worksheets []*worksheet.Worksheet
+	// Columns is the header. Fulcrum records have none.
+	Columns []Column
+	// Inputs counts what EachRow yields.
+	Inputs      int
+	DateOrder   tabular.DateOrder
+	DecimalMark tabular.DecimalMark
+	// Choices differs between two readings of the same cells only if they give other values.
+	Choices string
+	// Warnings are about the file as a whole, such as an unknown column.
+	Warnings []tabular.Error
+
+	source  Source
+	closer  io.Closer
+	rows    func(ctx context.Context, visit func(*Row) error) error
+	tabular *tableFile // nil for Fulcrum records
+}
+
+// A Column is a column of a file.
+type Column struct {
+	Header string
+	// Field is nil if no field takes the column.
+	Field *worksheet.Field
+}
+
+// A Row is an input, and the table that it is for.
+type Row struct {
+	Worksheet *worksheet.Worksheet
+	Input     worksheet.Input
+	// Cells has what was typed under each of the file's Columns, also when the
+	// input holds JSON. It is valid until the next row.
+	Cells []string
+	// Content is the same for rows with the same cells under the same headers,
+	// however their file was saved.
+	Content spill.Key
+	// Deleted marks a saved Fulcrum event that deletes the record.
+	Deleted bool
+}
+
+// Open reads a source for the first time.
+func Open(ctx context.Context, workbook *worksheet.Workbook, source Source, flags Flags) (*File, error) {
+	if err := flags.validate(); err != nil {
+		return nil, err
+	}
+	f := &File{Name: source.Name, Lab: flags.Lab, Upload: flags.Upload, source: source}
+	if f.Upload == "" {
+		// macOS spells accents in file names otherwise than other systems do.
+		f.Upload = norm.NFC.String(strings.ToValidUTF8(filepath.Base(source.Name), "\ufffd"))
+	}
+	var named *worksheet.Worksheet
+	if flags.Table != "" {
+		var err error
+		if named, err = workbook.Find(flags.Table); err != nil {
+			return nil, err
+		}
+	}
+	defer source.progress.stop()
+	open := f.openTable
+	if isFulcrum(source) {
+		open = f.openFulcrum
+	}
+	if err := open(ctx, workbook, named, flags); err != nil {
+		return nil, classify(err)
+	}
+	return f, nil
+}
+
+// Each visits the file's inputs in order, and stops at visit's first error. An
+// input may be kept. Its Received and Position are the caller's to set. Saved
+// Fulcrum deletions are left out.
+func (f *File) Each(ctx context.Context, visit func(*worksheet.Worksheet, worksheet.Input) error) error {
+	return f.EachRow(ctx, "Checking", func(row *Row) error {
+		if row.Deleted {
+			return nil
+		}
+		return visit(row.Worksheet, row.Input)
+	})
+}
+
+// EachRow is Each with all that is known of a row, and the word that a progress
+// bar shows, or "" for no bar. The Row is reused.
+func (f *File) EachRow(ctx context.Context, doing string, visit func(*Row) error) error {
+	if f.tabular != nil {
+		if err := f.tabular.sift(ctx, doing != ""); err != nil {
+			return err
+		}
+	}
+	return f.read(doing, func() error { return f.rows(ctx, visit) })
+}
+
+// EachAnonymous is EachRow, without a bar, for a caller that has no use for the ID
+// of a flat input, nor for Content. Leaving them out saves much of the time.
+func (f *File) EachAnonymous(ctx context.Context, visit func(*Row) error) error {
+	if f.tabular == nil {
+		return f.EachRow(ctx, "", visit)
+	}
+	return f.read("", func() error { return f.tabular.eachAnonymous(ctx, visit) })
+}
+
+// Recycle says that no input visited so far is in use any more, so that those to
+// come may take their memory.
+func (f *File) Recycle() {
+	if f.tabular != nil {
+		f.tabular.slab = f.tabular.slab[:0]
+	}
+}
+
+// read makes one more reading of a file, which must not change meanwhile.
+func (f *File) read(doing string, reading func() error) error {
+	if err := f.checkUnchanged(); err != nil {
+		return err
+	}
+	f.source.progress.start(doing, f.Name)
+	defer f.source.progress.stop()
+	if err := reading(); err != nil {
+		return classify(err)
+	}
+	return f.checkUnchanged()
+}
+
+func (f *File) checkUnchanged() error {
+	if f.source.unchanged == nil {
+		return nil
+	}
+	return f.source.unchanged()
+}
+
+// Close closes the file, if this package opened it.
+func (f *File) Close() error {
+	if f.closer == nil {
+		return nil
+	}
+	return f.closer.Close()
+}
+
+func (f *File) fault(line int, format string, args ...any) *tabular.Error {
+	return &tabular.Error{File: f.Name, Line: line, Message: fmt.Sprintf(format, args...)}
+}
+
+func (f *File) warn(line int, format string, args ...any) {
+	f.Warnings = append(f.Warnings, *f.fault(line, format, args...))
+}
+
+func classify(err error) error {
+	if _, ok := errors.AsType[*tabular.Error](err); ok {
+		return invalid.Mark(err)
+	}
+	return err
+}

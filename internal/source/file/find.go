@@ -1,0 +1,120 @@
+package file
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+// headersOf returns every header that the tables take.
+func headersOf(tables ...*worksheet.Worksheet) []string {
+	var names []string
+	for _, table := range tables {
+		for _, field := range table.Fields() {
+			names = append(append(names, field.Name), field.Headers...)
+		}
+	}
+	return names
+}
+
+// namedIn returns the tables whose name stands in a file's or a sheet's, as in
+// "ltr_massdata (2).csv". Of names that hold one another, the longest counts.
+func namedIn(name string, tables []*worksheet.Worksheet) []*worksheet.Worksheet {
+	text := words(filepath.Base(name))
+	stem := func(table *worksheet.Worksheet) string { return words(strings.TrimSuffix(table.Table(), "_in")) }
+	found := slices.DeleteFunc(slices.Clone(tables), func(t *worksheet.Worksheet) bool { return !strings.Contains(text, stem(t)) })
+	return slices.DeleteFunc(slices.Clone(found), func(t *worksheet.Worksheet) bool {
+		return slices.ContainsFunc(found, func(other *worksheet.Worksheet) bool {
+			return stem(other) != stem(t) && strings.Contains(stem(other), stem(t))
+		})
+	})
+}
+
+// words returns a name's words in lower case, with a space around each.
+func words(name string) string {
+	parts := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return " " + strings.Join(parts, " ") + " "
+}
+
+// bestFits returns the tables that take most of a header's columns, and how many.
+func bestFits(header []string, tables []*worksheet.Worksheet) (best []*worksheet.Worksheet, taken int) {
+	inHeader := map[string]bool{}
+	for _, name := range header {
+		inHeader[tabular.Fold(name)] = true
+	}
+	for _, table := range tables {
+		n := 0
+		for _, field := range table.Fields() {
+			if inHeader[tabular.Fold(field.Name)] || slices.ContainsFunc(field.Headers, func(h string) bool { return inHeader[tabular.Fold(h)] }) {
+				n++
+			}
+		}
+		if n > taken {
+			best, taken = nil, n
+		}
+		if n == taken && n > 0 {
+			best = append(best, table)
+		}
+	}
+	return best, taken
+}
+
+// findTable goes by the name of the file or its sheet, and else by the header.
+func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) (*worksheet.Worksheet, error) {
+	header, line := reader.Header(), reader.HeaderLine()
+	named := namedIn(reader.Sheet(), tables)
+	if len(named) == 0 {
+		named = namedIn(f.Name, tables)
+	}
+	if len(named) == 0 {
+		named = namedIn(f.Upload, tables)
+	}
+	byName, takenByName := bestFits(header, named)
+	byHeader, taken := bestFits(header, tables)
+	convincing := func(taken int) bool { return taken*2 > len(header) }
+	switch {
+	case len(named) > 0 && taken > takenByName && convincing(taken) && !convincing(takenByName):
+		return nil, f.fault(line, "the name says %s, but the header fits %s; say which with --table", listTables(named), listTables(byHeader))
+	case len(named) == 1:
+		return named[0], nil
+	case len(byName) == 1:
+		return byName[0], nil
+	case len(tables) == 1:
+		return tables[0], nil
+	case len(byHeader) == 1 && convincing(taken):
+		return byHeader[0], nil
+	case len(byHeader) > 1 && convincing(taken):
+		return nil, f.fault(line, "the header fits %s equally; say which with --table", listTables(byHeader))
+	case taken > 0:
+		return nil, f.fault(line, "neither the file's name nor its header tells its table; name it with --table (the nearest, with %d of %d columns: %s)", taken, len(header), listTables(byHeader))
+	}
+	return nil, f.fault(line, "no table has any of the columns %s; the file needs a header row of field names", listHeader(header))
+}
+
+func listTables(tables []*worksheet.Worksheet) string {
+	var names []string
+	for _, table := range tables {
+		names = append(names, strings.TrimPrefix(table.Product()+"/"+table.Table(), "/"))
+	}
+	return abridge(names)
+}
+
+func listHeader(header []string) string {
+	var names []string
+	for _, name := range header {
+		names = append(names, quote(name))
+	}
+	return abridge(names)
+}
+
+func abridge(names []string) string {
+	const most = 5
+	if len(names) > most {
+		return strings.Join(names[:most], ", ") + ", …"
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,132 @@
+package file
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// Files are the files of one command.
+type Files []*File
+
+// OpenAll opens every path, "-" being standard input, and reports the faults of
+// them all. If stderr is a terminal, it shows there how far each reading has
+// come. The files' Warnings are the caller's to print.
+func OpenAll(ctx context.Context, workbook *worksheet.Workbook, paths []string, flags Flags, stderr io.Writer) (Files, error) {
+	var files Files
+	var faults []error
+	for _, path := range paths {
+		file, err := openPath(ctx, workbook, path, flags, newProgress(stderr))
+		switch {
+		case err == nil:
+			files = append(files, file)
+		case errors.Is(err, invalid.Err):
+			faults = append(faults, err)
+		default:
+			return nil, errors.Join(err, files.Close())
+		}
+	}
+	if len(faults) > 0 {
+		return nil, errors.Join(append(faults, files.Close())...)
+	}
+	return files, nil
+}
+
+// Close closes the files.
+func (files Files) Close() error {
+	var errs []error
+	for _, file := range files {
+		errs = append(errs, file.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// PrintWarnings writes the files' warnings, one a line.
+func (files Files) PrintWarnings(w io.Writer) {
+	for _, file := range files {
+		for _, warning := range file.Warnings {
+			warning.Message = "warning: " + warning.Message
+			fmt.Fprintln(w, report.Printable(warning.Error()))
+		}
+	}
+}
+
+func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, flags Flags, bar *progress) (*File, error) {
+	source, closer, err := openSource(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	source.progress = bar
+	file, err := Open(ctx, workbook, source, flags)
+	if err != nil {
+		return nil, errors.Join(err, closer.Close())
+	}
+	file.closer = closer
+	return file, nil
+}
+
+// pipeName is the name of input that has none.
+const pipeName = "stdin"
+
+func openSource(ctx context.Context, path string) (Source, io.Closer, error) {
+	if path == "-" {
+		return spool(ctx, pipeName, os.Stdin)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return Source{}, nil, err
+	}
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		unchanged := func() error {
+			now, err := file.Stat()
+			if err == nil && (now.Size() != info.Size() || !now.ModTime().Equal(info.ModTime())) {
+				return fmt.Errorf("%s changed while it was being read; try again once it is saved", path)
+			}
+			return err
+		}
+		return Source{Name: path, Content: file, Size: info.Size(), unchanged: unchanged}, file, nil
+	}
+	defer file.Close()
+	switch {
+	case err != nil:
+		return Source{}, nil, err
+	case info.IsDir():
+		return Source{}, nil, fmt.Errorf("%s is a folder; name the files in it, as in %s/*.csv", path, strings.TrimRight(path, "/"))
+	case strings.HasPrefix(path, "/dev/") || strings.HasPrefix(path, "/proc/"):
+		path = pipeName // a shell's /dev/fd/63 is not the same name twice
+	}
+	return spool(ctx, path, file)
+}
+
+// spool copies a pipe to a temporary file, which can be read more than once.
+func spool(ctx context.Context, name string, pipe io.Reader) (Source, io.Closer, error) {
+	file, err := spill.NewFile()
+	if err != nil {
+		return Source{}, nil, err
+	}
+	var size int64
+	done := make(chan error, 1)
+	go func() { // a read of a pipe can't be interrupted, only left behind
+		var err error
+		size, err = io.Copy(file, pipe)
+		done <- err
+	}()
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if err != nil {
+		return Source{}, nil, errors.Join(fmt.Errorf("read %s: %w", name, err), file.Close())
+	}
+	return Source{Name: name, Content: file, Size: size}, file, nil
+}

@@ -1,0 +1,246 @@
+package file
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
+// tableFile is a File of rows under a header.
+type tableFile struct {
+	*File
+	reader *tabular.Reader
+	table  *worksheet.Worksheet
+	header []string     // every name different
+	keys   []string     // the names of the key fields
+	sieve  *spill.Sieve // nil unless the file is long
+	slab   []string     // the cells of the last inputs, and room for more
+}
+
+func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, flags Flags) error {
+	t := &tableFile{File: f, table: named}
+	if err := t.openReader(workbook, flags); err != nil {
+		return err
+	}
+	f.Worksheets, f.rows, f.tabular = []*worksheet.Worksheet{t.table}, t.eachRow, t
+	if err := t.matchHeader(); err != nil {
+		return err
+	}
+	if err := t.survey(ctx, flags); err != nil {
+		return err
+	}
+	f.Warnings = append(f.Warnings, t.reader.Warnings()...)
+	if f.Inputs == 0 {
+		f.warn(0, "there are no rows under the header")
+	}
+	if len(t.keys) > 0 {
+		return t.checkKeys(ctx)
+	}
+	return nil
+}
+
+// openReader finds the table, if need be, and then its header.
+func (t *tableFile) openReader(workbook *worksheet.Workbook, flags Flags) (err error) {
+	open := func(tables ...*worksheet.Worksheet) (*tabular.Reader, error) {
+		options := tabular.Options{Expect: headersOf(tables...), Sheet: flags.Sheet, Encoding: flags.Encoding}
+		return tabular.NewReader(t.Name, t.source.Content, t.source.Size, options)
+	}
+	if t.table == nil {
+		if t.reader, err = open(workbook.Worksheets()...); err != nil {
+			return err
+		}
+		if t.table, err = t.findTable(t.reader, workbook.Worksheets()); err != nil {
+			return err
+		}
+		if t.reader.Format() != tabular.XLSX {
+			return nil
+		}
+		// What is wrong with a cell matters only in the table's own columns.
+		flags.Sheet, t.Warnings = t.reader.Sheet(), slices.DeleteFunc(t.reader.Warnings(), func(w tabular.Error) bool { return w.Line != 0 })
+	}
+	t.reader, err = open(t.table)
+	return err
+}
+
+// scan reads the file from its first row.
+func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) error {
+	if err := t.reader.Rewind(); err != nil {
+		return err
+	}
+	for n := 0; ; n++ {
+		if n%256 == 0 {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			t.source.progress.show(t.reader.Progress())
+		}
+		row, err := t.reader.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = visit(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// survey is the first reading: it counts the rows, and settles how to read them.
+func (t *tableFile) survey(ctx context.Context, flags Flags) error {
+	s := newSurveyor(t)
+	t.source.progress.start("Reading", t.Name)
+	if err := t.scan(ctx, s.observe); err != nil {
+		return err
+	}
+	s.finish()
+	usual := first
+	if t.reader.Separator() == ';' {
+		usual = second
+	}
+	var dateErr, numberErr error
+	t.DateOrder, dateErr = t.settleDates(s.dates.tallies, flags.DateOrder)
+	t.DecimalMark, numberErr = t.settleNumbers(s.numbers.tallies, flags.Decimal, usual)
+	if sum(s.dates.tallies).unclear().found() {
+		t.Choices += string(t.DateOrder)
+	}
+	if sum(s.numbers.tallies).unclear().found() && t.DecimalMark == tabular.DecimalComma {
+		t.Choices += string(t.DecimalMark)
+	}
+	return errors.Join(dateErr, numberErr)
+}
+
+// checkKeys refuses a key twice. It needs the date order and the decimal mark,
+// and so a reading of its own.
+func (t *tableFile) checkKeys(ctx context.Context) error {
+	lines, err := spill.NewTable(t.Inputs)
+	if err != nil {
+		return err
+	}
+	defer lines.Close()
+	t.source.progress.start("Reading the keys of", t.Name)
+	return t.scan(ctx, func(row *tabular.Row) error {
+		id, ok := t.table.Key(t.input(row))
+		if !ok {
+			return nil
+		}
+		before, err := lines.Set(spill.KeyOf([]byte(id)), uint64(row.Line))
+		if err == nil && before != 0 {
+			return t.fault(row.Line, "this row has the same key as line %d (%s: %s); a key identifies one row, so remove or correct one of them",
+				before, strings.Join(t.keys, ", "), quote(id))
+		}
+		return err
+	})
+}
+
+// siftAbove is the length beyond which counting every row's repeats would need
+// the disk, and so cost more than another reading.
+var siftAbove = 1_500_000
+
+// sift finds, once, the rows of a long file without keys that may be repeated.
+func (t *tableFile) sift(ctx context.Context, showProgress bool) error {
+	if t.Inputs <= siftAbove || len(t.keys) > 0 || t.sieve != nil {
+		return nil
+	}
+	doing := ""
+	if showProgress {
+		doing = "Comparing the rows of"
+	}
+	sieve, ids := spill.NewSieve(), newIdentifier(t.table, t.Lab, t.Upload, t.header)
+	err := t.read(doing, func() error {
+		return t.scan(ctx, func(row *tabular.Row) error {
+			sieve.Add(ids.content(row))
+			return nil
+		})
+	})
+	if err == nil {
+		t.sieve = sieve
+	}
+	return err
+}
+
+func (t *tableFile) eachAnonymous(ctx context.Context, visit func(*Row) error) error {
+	out := &Row{Worksheet: t.table}
+	return t.scan(ctx, func(row *tabular.Row) error {
+		out.Input, out.Cells = t.input(row), row.Cells
+		return visit(out)
+	})
+}
+
+func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
+	room := t.Inputs
+	if len(t.keys) > 0 || t.sieve != nil {
+		room = 0
+	}
+	repeats, err := spill.NewTable(room)
+	if err != nil {
+		return err
+	}
+	defer repeats.Close()
+	ids, out := newIdentifier(t.table, t.Lab, t.Upload, t.header), &Row{Worksheet: t.table}
+	return t.scan(ctx, func(row *tabular.Row) error {
+		out.Input, out.Cells, out.Content = t.input(row), row.Cells, ids.content(row)
+		keyed := false
+		if len(t.keys) > 0 {
+			out.Input.ID, keyed = t.table.Key(out.Input)
+		}
+		if keyed {
+			return visit(out)
+		}
+		var above uint64
+		if t.sieve == nil || t.sieve.MayRepeat(out.Content) {
+			if above, err = repeats.Update(out.Content, func(n uint64) uint64 { return n + 1 }); err != nil {
+				return err
+			}
+		}
+		out.Input.ID = ids.format(out.Content, above)
+		return visit(out)
+	})
+}
+
+// input returns a row as it was typed, without its ID.
+func (t *tableFile) input(row *tabular.Row) worksheet.Input {
+	in := worksheet.Input{Lab: t.Lab, Upload: t.Upload, Line: row.Line, DateOrder: t.DateOrder, DecimalMark: t.DecimalMark}
+	if row.JSON != nil {
+		in.Data = bytes.Clone(row.JSON)
+		return in
+	}
+	in.Columns, in.Cells = t.header, t.keep(row.Cells)
+	if t.DecimalMark == tabular.DecimalComma {
+		t.respellStoredNumbers(in.Cells, row.Kinds)
+	}
+	for _, cell := range row.Unnamed {
+		in.Columns = append(slices.Clip(in.Columns), "(unnamed column "+cell.Column+")")
+		in.Cells = append(in.Cells, cell.Text)
+	}
+	return in
+}
+
+// keep copies cells, with one allocation for many rows.
+func (t *tableFile) keep(cells []string) []string {
+	const slabCells = 8192
+	if cap(t.slab)-len(t.slab) < len(cells) {
+		t.slab = make([]string, 0, max(len(cells), slabCells))
+	}
+	from := len(t.slab)
+	t.slab = append(t.slab, cells...)
+	return slices.Clip(t.slab[from:])
+}
+
+// respellStoredNumbers gives a spreadsheet's number cells the decimal comma of
+// the numbers typed beside them, or 1.234 would be read as a thousand.
+func (t *tableFile) respellStoredNumbers(cells []string, kinds []tabular.Kind) {
+	for i, kind := range kinds {
+		if field := t.Columns[i].Field; kind == tabular.NumberCell && field != nil && field.IsNumber() {
+			cells[i] = strings.Replace(cells[i], ".", ",", 1)
+		}
+	}
+}

@@ -1,0 +1,71 @@
+package upload
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/pipeline/stream"
+)
+
+// A history is what an upload will hold once workers have caught up. It comes
+// from the stream, since Postgres does not know the rows that are queued.
+type history struct {
+	// sequences has the newest message of each row that is the upload's, and 0
+	// for one that was deleted, or taken over by another upload with its key.
+	sequences *spill.Table
+	replaced  uint64 // rows last sent at or before this sequence are gone
+	rows      int
+	known     bool     // the upload has had a message
+	namesakes []string // other labs with an upload of this name
+}
+
+func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history, error) {
+	sequences, err := spill.NewTable(0)
+	if err != nil {
+		return nil, err
+	}
+	h := &history{sequences: sequences}
+	err = client.Scan(ctx, headersOf(u.Table), func(m *stream.Message) error { return h.note(u, m) })
+	if err == nil {
+		h.rows, err = sequences.CountAbove(h.replaced)
+	}
+	if err != nil {
+		return nil, errors.Join(err, sequences.Close())
+	}
+	return h, nil
+}
+
+func headersOf(table Table) stream.Range {
+	return stream.Range{Product: table.Product(), Table: table.Table(), HeadersOnly: true}
+}
+
+func (h *history) note(u Upload, m *stream.Message) error {
+	in := &m.Input
+	ours := in.Upload == u.Name && in.Lab == u.Lab
+	h.known = h.known || ours
+	if in.Upload == u.Name && !ours && !slices.Contains(h.namesakes, in.Lab) {
+		h.namesakes = append(h.namesakes, in.Lab)
+	}
+	var sequence uint64
+	switch {
+	case m.Kind == stream.Replace && ours:
+		h.replaced = max(h.replaced, m.Through)
+		return nil
+	case m.Kind == stream.Replace || in.ID == "":
+		return nil
+	case m.Kind == stream.Record && ours:
+		sequence = in.Position
+	}
+	_, err := h.sequences.Set(spill.KeyOf([]byte(in.ID)), sequence)
+	return err
+}
+
+// take reports whether the upload holds a row, and forgets the row.
+func (h *history) take(id string) (bool, error) {
+	sequence, err := h.sequences.Set(spill.KeyOf([]byte(id)), 0)
+	return sequence > h.replaced, err
+}
+
+func (h *history) close() { _ = h.sequences.Close() } // it holds nothing that lasts

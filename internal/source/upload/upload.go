@@ -1,0 +1,71 @@
+package upload
+
+import (
+	"fmt"
+
+	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// A Mode says what to do when an upload already has other content.
+type Mode int
+
+// The modes of a send.
+const (
+	Refuse  Mode = iota
+	Replace      // delete the rows that the file lacks
+	Append       // keep them
+)
+
+// A Table is a worksheet, or a table that has records and is not in the workbook.
+type Table interface {
+	Product() string
+	Table() string
+}
+
+// An Upload is a lab's named set of rows in one table.
+type Upload struct {
+	Table     Table
+	Lab, Name string
+}
+
+func (u Upload) String() string {
+	text := fmt.Sprintf("the upload %q of %s", u.Name, u.Table.Table())
+	if u.Lab != "" {
+		text += fmt.Sprintf(" by %q", u.Lab)
+	}
+	return text
+}
+
+// marker returns the message that deletes the rows last sent at or before a sequence.
+func (u Upload) marker(through uint64) stream.Message {
+	return stream.Message{
+		Product: u.Table.Product(), Table: u.Table.Table(), Kind: stream.Replace, Through: through,
+		Input: worksheet.Input{Lab: u.Lab, Upload: u.Name},
+	}
+}
+
+// A ConflictError says that an upload holds other content than the file's.
+type ConflictError struct {
+	File   string
+	Upload Upload
+	// Unfinished tells that a replace or a delete was interrupted. Until the
+	// upload's old rows are gone, nothing can be appended.
+	Unfinished bool
+}
+
+func (e *ConflictError) Error() string {
+	if e.Unfinished {
+		return fmt.Sprintf("%s: a replace or delete of %s has not finished; run that again, or give --replace", e.File, e.Upload)
+	}
+	return fmt.Sprintf("%s: %s was sent before, with other content; give --replace if this file corrects it, --append if it adds to it, or --upload with a new name", e.File, e.Upload)
+}
+
+// Is makes a conflict the fault of the data.
+func (e *ConflictError) Is(target error) bool { return target == invalid.Err }
+
+func sentTo(table Table, sequence uint64) pipeline.Sent {
+	return pipeline.Sent{Product: table.Product(), Table: table.Table(), Sequence: sequence}
+}

@@ -1,0 +1,176 @@
+package web
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/upload"
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+const (
+	textType  = "text/plain; charset=utf-8"
+	linesType = "application/x-ndjson"
+	// waitTime is how long a send waits for the workers, if it is asked to.
+	waitTime = 10 * time.Minute
+)
+
+// An answer is what a script is told of a file. It is gathered on disk, since its
+// status depends on its last row.
+type answer struct {
+	jsonl   bool
+	temp    *spill.File
+	out     *bufio.Writer
+	summary report.Summary
+}
+
+func newAnswer(r *request) (*answer, error) {
+	format := r.query.Get("format")
+	if format != "" && format != "text" && format != "jsonl" {
+		return nil, refuse(http.StatusBadRequest, "The format must be text or jsonl.")
+	}
+	temp, err := spill.NewFile()
+	if err != nil {
+		return nil, err
+	}
+	return &answer{jsonl: format == "jsonl", temp: temp, out: bufio.NewWriter(temp)}, nil
+}
+
+// say adds a line for people. An error comes back from write.
+func (a *answer) say(format string, args ...any) {
+	if !a.jsonl {
+		fmt.Fprintln(a.out, report.Printable(fmt.Sprintf(format, args...)))
+	}
+}
+
+func (a *answer) add(o *worksheet.Outcome) error {
+	a.summary.Add(o)
+	if !a.jsonl {
+		return report.Outcome(a.out, "", o)
+	}
+	_, err := a.out.Write(append(o.AppendJSON(a.out.AvailableBuffer()), '\n'))
+	return err
+}
+
+// verdict ends the outcomes, and returns their status.
+func (a *answer) verdict() int {
+	a.say("%s", a.summary.String())
+	if a.summary.Of(worksheet.Rejected) > 0 {
+		return http.StatusUnprocessableEntity
+	}
+	return http.StatusOK
+}
+
+func (a *answer) write(w http.ResponseWriter, status int) error {
+	if err := a.out.Flush(); err != nil {
+		return err
+	}
+	size, err := a.temp.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Length", strconv.FormatInt(size, 10))
+	if w.Header().Set("Content-Type", textType); a.jsonl {
+		w.Header().Set("Content-Type", linesType)
+	}
+	w.WriteHeader(status)
+	_, _ = io.Copy(patientWriter{w}, io.NewSectionReader(a.temp, 0, size)) // the length tells the client of a loss
+	return nil
+}
+
+// answerFile takes a posted file, and writes the answer that respond gathers.
+func (s *site) answerFile(w http.ResponseWriter, r *request, respond func(*submission, *answer) (status int, err error)) error {
+	file, err := s.receive(w, r)
+	if err != nil {
+		return err
+	}
+	defer file.close()
+	a, err := newAnswer(r)
+	if err != nil {
+		return err
+	}
+	defer a.temp.Close()
+	sub, err := s.prepare(r, file.Source)
+	if err != nil {
+		return err
+	}
+	defer sub.close()
+	for _, warning := range sub.opened.Warnings {
+		a.say("warning: %s", inCurlWords(warning.Error()))
+	}
+	status, err := respond(sub, a)
+	if err != nil {
+		return err
+	}
+	sub.leave()
+	return a.write(w, status)
+}
+
+func (s *site) checkFile(w http.ResponseWriter, r *request) error {
+	return s.answerFile(w, r, func(sub *submission, a *answer) (int, error) {
+		if sub.conflict != nil {
+			a.say("warning: %s", inCurlWords(sub.conflict.Error()))
+		}
+		if sub.mode == upload.Replace {
+			effect, err := s.effect(r.Context(), sub)
+			if err != nil {
+				return 0, err
+			}
+			a.say("%s: a replace would delete %s of the upload's %s", sub.opened.Name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
+		}
+		err := sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return a.add(o) })
+		return a.verdict(), err
+	})
+}
+
+func (s *site) sendFile(w http.ResponseWriter, r *request) error {
+	return s.answerFile(w, r, func(sub *submission, a *answer) (int, error) {
+		wait, err := strconv.ParseBool(r.query.Get("wait"))
+		if err != nil && r.query.Has("wait") {
+			return 0, refuse(http.StatusBadRequest, "The field wait must be true or false.")
+		}
+		receipt, err := s.send(r, sub)
+		if err != nil {
+			return 0, err
+		}
+		sub.leave()
+		w.Header().Set("Location", uploadLink(sub.upload()).At("/outcomes.jsonl").With())
+		a.say("%s: sent %s to %s", sub.opened.Name, report.Count(sub.opened.Inputs, "row"), sub.table.Table())
+		if receipt.Replaced {
+			a.say("%s: deleted %s of the earlier file", sub.opened.Name, report.Count(receipt.Effect.Others, "row"))
+		}
+		if !wait {
+			return http.StatusAccepted, nil
+		}
+		return s.awaitOutcomes(r, sub, receipt, a)
+	})
+}
+
+func (s *site) awaitOutcomes(r *request, sub *submission, receipt upload.Receipt, a *answer) (int, error) {
+	ctx, cancel := context.WithTimeout(r.Context(), waitTime)
+	defer cancel()
+	if err := pipeline.AwaitSent(ctx, s.Stream, s.DB, receipt.Last...); err != nil {
+		if !errors.Is(err, context.DeadlineExceeded) {
+			s.logTrouble(r, err)
+		}
+		a.say("the rows are safely stored, but the workers have not finished with them")
+		return http.StatusAccepted, nil
+	}
+	// Someone else may have sent a row with the same key since.
+	err := upload.Outcomes(r.Context(), s.DB, sub.opened, func(o *worksheet.Outcome) error {
+		if !r.viewer.Operator && o.Upload != sub.opened.Upload {
+			return nil
+		}
+		return a.add(o)
+	})
+	return a.verdict(), err
+}

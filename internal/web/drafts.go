@@ -1,0 +1,180 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"io"
+	"maps"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/source/upload"
+	"github.com/niclstream/niclstream/internal/web/draft"
+	"github.com/niclstream/niclstream/pipeline"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+func (s *site) shelf(r *request) (*draft.Shelf, error) {
+	// Operators share the empty name, which no lab has.
+	return draft.Open(r.Context(), s.Stream, r.viewer.Lab)
+}
+
+func draftPath(id string) string { return "/drafts/" + url.PathEscape(id) }
+
+func (s *site) keepDraft(w http.ResponseWriter, r *request) error {
+	opened, err := s.receive(w, r)
+	if err != nil {
+		return err
+	}
+	defer opened.close()
+	shelf, err := s.shelf(r)
+	if err != nil {
+		return err
+	}
+	id, err := shelf.Put(r.Context(), opened.Name, opened.Content, opened.Size)
+	if err != nil {
+		return err
+	}
+	return redirect(w, r, r.keep(draftPath(id), optionNames...).With())
+}
+
+func (s *site) fetchDraft(r *request) (*heldFile, error) {
+	shelf, err := s.shelf(r)
+	if err != nil {
+		return nil, err
+	}
+	opened, err := s.holdFile(r)
+	if err != nil {
+		return nil, err
+	}
+	const fetchTime = 3 * time.Minute // the store never says that a draft went while it was read
+	ctx, cancel := context.WithTimeout(r.Context(), fetchTime)
+	defer cancel()
+	if opened.Name, opened.Size, err = shelf.Get(ctx, r.PathValue("id"), opened.temp); err == nil {
+		return opened, nil
+	}
+	opened.close()
+	if errors.Is(err, draft.ErrGone) {
+		err = refuse(http.StatusNotFound, "This file is no longer here: a checked file is kept for %.0f hours at most. Upload it again.", draft.Lifetime.Hours())
+	}
+	return nil, err
+}
+
+// withDraft calls use with the draft that a request names, ready to be sent.
+func (s *site) withDraft(r *request, use func(*submission) error) error {
+	opened, err := s.fetchDraft(r)
+	if err != nil {
+		return err
+	}
+	defer opened.close()
+	sub, err := s.prepare(r, opened.Source)
+	if err != nil {
+		return err
+	}
+	defer sub.close()
+	return use(sub)
+}
+
+type draftPage struct {
+	FileName string
+	// Form holds the options in force, and Here is the page with them.
+	Form fileForm
+	Here address
+	// Problem says why the file can't be read. The rest is then empty.
+	Problem string
+
+	File  *file.File
+	Table *worksheet.Worksheet
+	Grid  *grid
+	// Mode is what the submit button asks for.
+	Mode             string
+	Effect           upload.Effect
+	Edits, Forbidden int
+}
+
+func (s *site) showDraft(w http.ResponseWriter, r *request) error {
+	opened, err := s.fetchDraft(r)
+	if err != nil {
+		return err
+	}
+	defer opened.close()
+	workbook, _, err := s.Workbooks.Current(r.Context())
+	if err != nil {
+		return err
+	}
+	here := r.keep(draftPath(r.PathValue("id")), optionNames...)
+	body := &draftPage{FileName: opened.Name, Here: here, Form: fileForm{
+		Options: here, Prompt: "Drop the corrected file", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
+	}}
+	status := http.StatusOK
+	if err := s.checkDraft(r, opened, body); err != nil {
+		problem := refusalOf(err)
+		if problem == nil || problem.status >= http.StatusInternalServerError {
+			return err
+		}
+		status, body.Problem = problem.status, withoutFileName(opened.Name, problem.message)
+	}
+	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + opened.Name, Body: body})
+}
+
+func (s *site) checkDraft(r *request, opened *heldFile, body *draftPage) error {
+	sub, err := s.prepare(r, opened.Source)
+	if err != nil {
+		return err
+	}
+	defer sub.close()
+	body.File, body.Table, body.Edits, body.Forbidden = sub.opened, sub.table, sub.survey.Edits, sub.survey.Forbidden
+	if body.Mode = r.query.Get("mode"); sub.conflict != nil {
+		body.Mode = "replace"
+	}
+	if body.Mode != "" { // a corrected file is for the same upload, whatever it is called
+		body.Form.Options = address{query: maps.Clone(body.Here.query)}
+		body.Form.Options.query.Set("upload", sub.opened.Upload)
+	}
+	if body.Effect, err = s.effect(r.Context(), sub); err != nil {
+		return err
+	}
+	body.Grid = newGrid(r, sub.opened)
+	if err := sub.judge(r.Context(), body.Grid.add); err != nil {
+		return err
+	}
+	body.Grid.finish(r)
+	return nil
+}
+
+func (s *site) exportDraft(w http.ResponseWriter, r *request) error {
+	return s.withDraft(r, func(sub *submission) error {
+		return s.download(w, r, csvType, "failures.csv", func(out io.Writer) error {
+			return writeFailures(out, r, func(rows failures.Writer) error {
+				return sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return rows.Write(sub.opened.Lab, o) })
+			})
+		})
+	})
+}
+
+func (s *site) submitDraft(w http.ResponseWriter, r *request) error {
+	var receipt upload.Receipt
+	var next address
+	err := s.withDraft(r, func(sub *submission) (err error) {
+		next = uploadLink(sub.upload())
+		receipt, err = s.send(r, sub)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	// Most files are judged in a moment, and their page can then be final at once.
+	const moment = time.Second
+	ctx, cancel := context.WithTimeout(r.Context(), moment)
+	defer cancel()
+	_ = pipeline.AwaitSent(ctx, s.Stream, s.DB, receipt.Last...) // the next page goes on waiting
+	sent := ""
+	if len(receipt.Last) > 0 {
+		sent = strconv.FormatUint(receipt.Last[0].Sequence, 10)
+	}
+	return redirect(w, r, next.With("sent", sent))
+}

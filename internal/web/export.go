@@ -1,0 +1,97 @@
+package web
+
+import (
+	"bufio"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+const csvType = "text/csv; charset=utf-8"
+
+func (s *site) exportFailures(w http.ResponseWriter, r *request) error {
+	return s.export(w, r, csvType, "failures.csv", func(out io.Writer, filter sink.Filter) error {
+		return writeFailures(out, r, func(rows failures.Writer) error { return s.DB.Failures(r.Context(), filter, sink.Page{}, rows.Write) })
+	})
+}
+
+func (s *site) exportOutcomes(w http.ResponseWriter, r *request) error {
+	return s.export(w, r, linesType, "outcomes.jsonl", func(out io.Writer, filter sink.Filter) error {
+		var line []byte
+		return s.DB.Outcomes(r.Context(), filter, sink.Page{}, func(_ string, o *worksheet.Outcome) error {
+			line = append(o.AppendJSON(line[:0]), '\n')
+			_, err := out.Write(line)
+			return err
+		})
+	})
+}
+
+func (s *site) export(w http.ResponseWriter, r *request, contentType, fileName string, write func(io.Writer, sink.Filter) error) error {
+	filter, err := s.filter(r)
+	if err != nil {
+		return err
+	}
+	leave, err := s.exports.enter(r.Context())
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return s.download(w, r, contentType, fileName, func(out io.Writer) error { return write(out, filter) })
+}
+
+// writeFailures gives a browser's CSV the byte-order mark that Excel needs to see UTF-8.
+func writeFailures(out io.Writer, r *request, fill func(failures.Writer) error) error {
+	if r.fromBrowser() {
+		if _, err := io.WriteString(out, "\ufeff"); err != nil {
+			return err
+		}
+	}
+	rows := failures.NewCSV(out)
+	if err := fill(rows); err != nil {
+		return err
+	}
+	return rows.Flush()
+}
+
+// download streams a file. An error after its first bytes breaks the connection,
+// so that a part is never taken for the whole.
+func (s *site) download(w http.ResponseWriter, r *request, contentType, fileName string, write func(io.Writer) error) error {
+	body := &attachment{w: w, contentType: contentType, fileName: fileName}
+	out := bufio.NewWriterSize(body, 64<<10)
+	err := write(out)
+	if err == nil {
+		err = out.Flush()
+	}
+	if err != nil && body.begun {
+		s.logTrouble(r, err)
+		panic(http.ErrAbortHandler)
+	}
+	return err
+}
+
+// An attachment sets its headers with its first bytes.
+type attachment struct {
+	w                     http.ResponseWriter
+	contentType, fileName string
+	begun                 bool
+}
+
+func (a *attachment) Write(p []byte) (int, error) {
+	if !a.begun {
+		attach(a.w, a.contentType, a.fileName)
+		a.begun = true
+	}
+	return patientWriter{a.w}.Write(p)
+}
+
+// A patientWriter may take as long as it needs, but not stall.
+type patientWriter struct{ w http.ResponseWriter }
+
+func (p patientWriter) Write(b []byte) (int, error) {
+	_ = http.NewResponseController(p.w).SetWriteDeadline(time.Now().Add(stallTime)) // else the server's own holds
+	return p.w.Write(b)
+}

@@ -1,0 +1,110 @@
+package web
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/niclstream/niclstream/internal/web/lineage"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+const (
+	shownBytes   = 256 << 10
+	shownSamples = 100
+)
+
+type recordPage struct {
+	*sink.Record
+	// Source is the record itself, unless that is a child of a Fulcrum repeatable.
+	Source     *sink.Record
+	UploadLink string
+	Children   recordList
+	Input      string
+	Values     string
+	// Outdated tells that the workbook has changed since the record was judged.
+	Outdated bool
+
+	Fields []explainedField
+	// Unexplained says why there are no Fields, and Differs that they do not lead
+	// to the stored outcome.
+	Unexplained string
+	Differs     bool
+
+	Makes, Reads []*lineage.Sample
+}
+
+func (s *site) showRecord(w http.ResponseWriter, r *request) error {
+	ctx := r.Context()
+	filter, err := s.filter(r)
+	if err != nil {
+		return err
+	}
+	record, source, err := s.DB.Record(ctx, filter.Product, filter.Table, r.query.Get("id"))
+	if errors.Is(err, sink.ErrNotFound) || err == nil && !r.viewer.Sees(source.Lab) {
+		return refuse(http.StatusNotFound, "There is no such record, or it is not yours to see.")
+	}
+	if err != nil {
+		return err
+	}
+	o := &record.Outcome
+	body := &recordPage{Record: record, Source: source, Input: indent(source.Source.Input.Data), Values: indent(o.Values)}
+	if o.Upload != "" {
+		body.UploadLink = uploadLink(sink.Upload{Product: o.Product, Table: o.Table, Lab: record.Lab, Name: o.Upload}).With()
+	}
+	if o.Status == "" {
+		err = s.DB.OutcomesOf(ctx, []sink.Key{record.Key}, body.Children.add)
+	} else if o.Status != worksheet.Deleted {
+		err = s.explain(r, body)
+	}
+	if err != nil {
+		return err
+	}
+	return s.render(w, r, http.StatusOK, page{Name: "record", Title: "Record " + o.RecordID, Body: body})
+}
+
+// indent spreads JSON over lines, and leaves anything else as it is.
+func indent(data []byte) string {
+	var text bytes.Buffer
+	if len(data) > shownBytes || json.Indent(&text, data, "", "  ") != nil {
+		return clip(shownBytes, string(data))
+	}
+	return clip(shownBytes, text.String())
+}
+
+// addSamples finds the samples that a row makes, and the others that it depends on.
+func (s *site) addSamples(r *request, body *recordPage, row *worksheet.Row) (err error) {
+	keys := slices.Clone(row.Reads[:min(len(row.Reads), shownSamples)])
+	for _, claim := range row.Claims[:min(len(row.Claims), shownSamples)] {
+		keys = append(keys, sample.KeyOf(claim.Ref().Tag))
+	}
+	if len(keys) == 0 {
+		return nil
+	}
+	samples, err := lineage.Finder{DB: s.DB, Viewer: *r.viewer}.ByKeys(r.Context(), keys)
+	for _, found := range samples {
+		if slices.ContainsFunc(row.Claims, func(c sample.Claim) bool { return found.Is(c.Ref()) }) {
+			body.Makes = append(body.Makes, found)
+		} else {
+			body.Reads = append(body.Reads, found)
+		}
+	}
+	return err
+}
+
+// storedClaims are the samples that every record has made, as workers see them.
+type storedClaims struct{ db *sink.DB }
+
+func (s storedClaims) Claims(ctx context.Context, keys []sample.Key) ([]sample.Claim, error) {
+	stored, err := s.db.Claims(ctx, keys)
+	claims := make([]sample.Claim, len(stored))
+	for i := range stored {
+		claims[i] = stored[i].Claim
+	}
+	return claims, err
+}
