@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/niclstream/niclstream/worksheet/internal/parallel"
+	"github.com/niclstream/niclstream/internal/parallel"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
 

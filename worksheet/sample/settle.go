@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/niclstream/niclstream/worksheet/internal/parallel"
+	"github.com/niclstream/niclstream/internal/parallel"
 )
 
 // A Job is one row to settle.
