@@ -94,7 +94,7 @@ func (p *project) awaitProgress(l *load) {
 func (p *project) checkNothingLost(sent int64) {
 	p.t.Helper()
 	stack := pipelinetest.On(p.t, p.natsURL(), p.databaseURL())
-	stack.Settle()
+	stack.AwaitIdle()
 	right, distinct, all, err := p.countPairs(p.t.Context())
 	p.must(err)
 	if right != sent || distinct != sent || all != 2*sent {

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 
@@ -60,7 +61,7 @@ func (w *Worker) feedLive(ctx context.Context, puller *stream.Puller) {
 // feedAhead serves the other tables while some flood the live lane. It is only
 // a short cut, so its failures lose nothing.
 func (w *Worker) feedAhead(ctx context.Context, puller *stream.Puller) {
-	for sleep(ctx, aheadPause) && w.ahead.awaitRoom(ctx) {
+	for retry.Sleep(ctx, aheadPause) && w.ahead.awaitRoom(ctx) {
 		flooding := w.flood.current()
 		if len(flooding) == 0 {
 			continue

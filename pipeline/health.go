@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 // A task is one of a worker's standing activities.
@@ -72,32 +74,11 @@ func (h *health) err() error {
 	return errors.Join(errs...)
 }
 
-// persist calls try until it succeeds, or is false once ctx ends.
+// persist calls try until it succeeds, and reports false if ctx ends first.
 func (h *health) persist(ctx context.Context, t task, try func() error) bool {
-	for pause := 20 * time.Millisecond; ; pause = min(2*pause, maxPause) {
+	return retry.Until(ctx, retry.Backoff{First: 20 * time.Millisecond, Max: maxPause}, func() (bool, error) {
 		err := try()
-		if h.report(t, err); err == nil {
-			return true
-		}
-		if !sleep(ctx, pause) {
-			return false
-		}
-	}
-}
-
-// sleep is false if ctx ends first.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return ctx.Err() == nil
-	}
-}
-
-// every calls do at once and then after each pause, until ctx ends.
-func every(ctx context.Context, pause time.Duration, do func()) {
-	for running := true; running; running = sleep(ctx, pause) {
-		do()
-	}
+		h.report(t, err)
+		return err == nil, nil
+	}) == nil
 }

@@ -138,7 +138,7 @@ func (h *history) delete() {
 
 func (h *history) step() {
 	if h.IntN(20) == 0 {
-		h.stack.Settle()
+		h.stack.AwaitIdle()
 	}
 	h.change()
 }
@@ -267,7 +267,7 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 			}
 			check := func(s *pipelinetest.Stack) {
 				t.Helper()
-				s.Settle()
+				s.AwaitIdle()
 				if diff := gocmp.Diff(living(t, onePass(t, stack, workbook)), living(t, s.Stored())); diff != "" {
 					t.Fatalf("one pass (-) and Postgres (+) differ:\n%s", diff)
 				}

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -148,7 +149,7 @@ func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
 			return committed, nil
 		}
 		w.metrics.conflicts.Inc()
-		sleep(ctx, rand.N(time.Duration(1+conflicts)*2*time.Millisecond))
+		retry.Sleep(ctx, rand.N(time.Duration(1+conflicts)*2*time.Millisecond))
 	}
 }
 

@@ -30,14 +30,14 @@ func TestTheWorkerWaitsOutEachServer(t *testing.T) {
 	awaitReady(false)
 	must(t, postgres.Restart(t.Context()))
 	awaitReady(true)
-	stack.Settle()
+	stack.AwaitIdle()
 
 	broker.Stop()
 	awaitReady(false)
 	must(t, broker.Restart())
 	awaitReady(true)
 	stack.Send(numbered("t", 20)...)
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select count(*)::text from nicl.activity`, "20")
 	stack.CheckDownstream()
 }
@@ -48,16 +48,16 @@ func TestAnEditOnARecreatedStreamWins(t *testing.T) {
 	stack.Publish(plainWorkbook(""))
 	stack.StartWorker()
 	stack.Send(message("u", `{"n":1}`), message("t", `{"id":"a","n":1}`), message("t", `{"id":"a","n":2}`))
-	stack.Settle()
+	stack.AwaitIdle()
 
 	must(t, stack.Stream.JetStream().DeleteConsumer(t.Context(), stream.Inputs, "workers"))
 	stack.Send(message("t", `{"id":"b","n":5}`))
-	stack.Settle()
+	stack.AwaitIdle()
 	for _, name := range []string{stream.Inputs, stream.Outcomes} {
 		must(t, stack.Stream.JetStream().DeleteStream(t.Context(), name))
 	}
 	stack.Send(message("u", `{"n":1}`), message("t", `{"id":"a","n":3}`))
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select id || n from nicl_data.t order by 1`, "a3", "b5")
 	wantRows(t, stack, `select count(*)::text from nicl_data.u`, "2")
 }
@@ -68,7 +68,7 @@ func TestAnOlderWorkbookNeverOverwrites(t *testing.T) {
 	stack.Publish(plainWorkbook(""))
 	worker := stack.StartWorker()
 	stack.Send(message("t", `{"id":"a","n":1}`))
-	stack.Settle()
+	stack.AwaitIdle()
 
 	queryRows(t, stack, `update nicl.record set revision = revision + interval '1 microsecond'`)
 	stack.Send(message("t", `{"id":"a","n":2}`))
@@ -78,7 +78,7 @@ func TestAnOlderWorkbookNeverOverwrites(t *testing.T) {
 	})
 	wantRows(t, stack, `select n::text from nicl_data.t`, "1")
 	stack.Publish(plainWorkbook(""))
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select n::text from nicl_data.t`, "2")
 }
 
@@ -88,7 +88,7 @@ func TestAnEmptiedDatabaseIsRebuiltByTheRunningWorker(t *testing.T) {
 	stack.Publish(plainWorkbook(""))
 	stack.StartWorker()
 	stack.Send(numbered("t", 5)...)
-	stack.Settle()
+	stack.AwaitIdle()
 	queryRows(t, stack, `drop schema nicl, nicl_data cascade`)
 	stack.Replay(sink.Scope{})
 	wantRows(t, stack, `select sum(n)::text from nicl_data.t`, "10")

@@ -39,13 +39,13 @@ func TestARebuildDeletesTheRowsThatWentWhileTheDatabaseWasLost(t *testing.T) {
 	t.Parallel()
 	lost := startCores(t)
 	lost.Send(visit("edited", 1, "a", "b"), visit("deleted", 1, "a"), visit("withdrawn", 1, "a"))
-	lost.Settle()
+	lost.AwaitIdle()
 	lost.StopWorkers()
 	lost.Send(visit("edited", 2, "a"), deletion("core", "deleted", 1), deletion("core", "withdrawn", 0))
 
 	rebuilt := pipelinetest.On(t, lost.NATSURL, pgtest.Database(t))
 	rebuilt.StartWorker()
-	rebuilt.Settle()
+	rebuilt.AwaitIdle()
 	rebuilt.Replay(sink.Scope{})
 	wantRows(t, rebuilt, `select record_id || ' ' || status from nicl.outcome where record_id like '%/%' order by record_id`,
 		"deleted/a deleted", "edited/a accepted", "edited/b deleted", "withdrawn/a deleted")
@@ -57,7 +57,7 @@ func TestARowThatWasNeverStoredIsNoChange(t *testing.T) {
 	stack := startCores(t)
 	for _, m := range []stream.Message{visit("r", 2, "a"), visit("r", 1, "a", "b")} {
 		stack.Send(m)
-		stack.Settle()
+		stack.AwaitIdle()
 	}
 	wantRows(t, stack, `select record_id from nicl.outcome`, "r/a")
 	if changes := transitions(stack.Replay(sink.Scope{}).Report); len(changes) > 0 {
@@ -74,12 +74,12 @@ func TestARecordFindsItsOldRowsWhateverCameBetween(t *testing.T) {
 	flat.Input.ID, flat.Input.Version = "r", 2
 	for _, m := range []stream.Message{visit("r", 1, "a"), flat, visit("r", 3, "a"), deletion("core", "s", 1), visit("s", 1, "a")} {
 		stack.Send(m)
-		stack.Settle()
+		stack.AwaitIdle()
 	}
 	stack.Replay(sink.Scope{})
 	stack.Replay(sink.Scope{})
 	stack.Send(visit("s", 2, "a"))
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select record_id from nicl.activity order by 1`, "r/a", "s/a")
 	stack.CheckDownstream()
 }

@@ -3,11 +3,12 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/google/uuid"
 
+	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 )
@@ -45,9 +46,9 @@ func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope 
 		return StartReplay(ctx, client, db, scope)
 	case running.Product != scope.Product || running.Table != scope.Table ||
 		!running.Since.Equal(scope.Since) || !running.Until.Equal(scope.Until):
-		return nil, false, fmt.Errorf("%w, of other tables or times; wait for it, or end it with --cancel", sink.ErrReplayRunning)
+		return nil, false, option.Errorf("%w, of other tables or times; wait for it, or end it with %v", sink.ErrReplayRunning, option.Cancel)
 	case !running.Revision.Equal(revision.Published):
-		return nil, false, fmt.Errorf("%w, which began under an older workbook; wait for it, or end it with --cancel", sink.ErrReplayRunning)
+		return nil, false, option.Errorf("%w, which began under an older workbook; wait for it, or end it with %v", sink.ErrReplayRunning, option.Cancel)
 	}
 	return running, true, nil
 }
@@ -112,7 +113,7 @@ func (w *Worker) feedReplays(ctx context.Context, puller *stream.Puller) {
 				w.log.Warn("the replay is held up", "error", err)
 			}
 		}
-		sleep(ctx, pollPause)
+		retry.Sleep(ctx, pollPause)
 	}
 }
 

@@ -41,7 +41,7 @@ func TestADryRunForetellsTheReplay(t *testing.T) {
 	for n := range 6 {
 		stack.Send(message("lab", fmt.Sprintf(`{"tag":"c%d"}`, n)), message("core", fmt.Sprintf(`{"tag":"C%d","n":%d}`, n, n)))
 	}
-	stack.Settle()
+	stack.AwaitIdle()
 	before, draft, scope := stack.Stored(), workbookOf(familyWorkbook("[LESS_THAN(5)]", "[n * 2]")), sink.Scope{Product: "P", Table: "core"}
 
 	forecast, err := pipeline.DryRun(t.Context(), stack.Stream, stack.DB, pipelinetest.Load(t, draft), scope, func(int) {})
@@ -79,7 +79,7 @@ func TestAReplayOfATimeRange(t *testing.T) {
 	for _, m := range numbered("t", 5) {
 		stack.Send(m, message("u", `{}`))
 	}
-	stack.Settle()
+	stack.AwaitIdle()
 	var times []time.Time
 	must(t, stack.Stream.Scan(t.Context(), stream.Range{Product: "P", Table: "t"}, func(m *stream.Message) error {
 		times = append(times, m.Input.Received)
@@ -106,7 +106,7 @@ func TestAReplayGivesTheRowsOfANewTableTheirKeys(t *testing.T) {
 	stack.StartWorker()
 	first := stack.Send(message("t", `{"id":"gone from the stream","n":7}`))
 	stack.Send(message("t", `{"id":"a","n":1}`), message("t", `{"id":"a","n":2}`))
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select rule from nicl.failure`, "worksheet", "worksheet", "worksheet")
 
 	inputs, err := stack.Stream.JetStream().Stream(t.Context(), stream.Inputs)
@@ -128,7 +128,7 @@ func TestAReplayOutlivesItsCommandAndItsWorker(t *testing.T) {
 	stack.Publish(plainWorkbook(""))
 	stack.StartWorker()
 	stack.Send(numbered("t", 300)...)
-	stack.Settle()
+	stack.AwaitIdle()
 	stack.StopWorkers()
 	stack.Publish(plainWorkbook("[LESS_THAN(100)]"))
 

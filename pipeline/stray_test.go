@@ -15,7 +15,7 @@ func TestDeletingAStrayRecordLeavesThoseThatLaterShareItsKey(t *testing.T) {
 	first := message("t", `{"id":"a","n":1}`)
 	first.Input.ID = "first"
 	stack.Send(first, message("t", `{"id":"a","n":2}`), deletion("t", "first", 0))
-	stack.Settle()
+	stack.AwaitIdle()
 	stack.Publish(plainWorkbook(""))
 	stack.Replay(sink.Scope{})
 	wantRows(t, stack, `select n::text from nicl_data.t`, "2")
@@ -32,7 +32,7 @@ func TestDownstreamFollowsARecordAsItsTableComesAndGoes(t *testing.T) {
 			m := message(subject[1], `{"n":1}`)
 			m.Product = subject[0]
 			stack.Send(m)
-			stack.Settle()
+			stack.AwaitIdle()
 			const living = `select concat_ws(' ', product, table_name, status) from nicl.outcome where status <> 'deleted'`
 
 			stack.Publish(workbookOf(without + with))

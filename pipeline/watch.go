@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 )
@@ -15,7 +16,7 @@ const viewRetry = time.Minute
 // watchDatabase notices stale records that another worker left, and a database
 // that is away or has been emptied.
 func (w *Worker) watchDatabase(ctx context.Context) {
-	every(ctx, pollPause, func() {
+	retry.Every(ctx, pollPause, func() {
 		pollCtx, cancel := context.WithTimeout(ctx, choreTimeout)
 		defer cancel()
 		backlog, err := w.db.Backlog(pollCtx)
@@ -34,7 +35,7 @@ func (w *Worker) watchDatabase(ctx context.Context) {
 // watchWorkbook loads each new workbook ahead of the batches that need it, and
 // keeps the typed views in step.
 func (w *Worker) watchWorkbook(ctx context.Context) {
-	every(ctx, pollPause, func() {
+	retry.Every(ctx, pollPause, func() {
 		_, err := w.currentBook(ctx)
 		if errors.Is(err, stream.ErrNoWorkbook) && !w.hadWorkbook() {
 			err = nil

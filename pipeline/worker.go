@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"strings"
 	"sync"
@@ -13,6 +12,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 )
@@ -118,7 +119,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	if w.pool, err = poolSubjects(first, w.config.Only); err != nil {
 		return err
 	}
-	chores.Go(func() { every(ctx, gaugePause, func() { w.measure(ctx) }) })
+	chores.Go(func() { retry.Every(ctx, gaugePause, func() { w.measure(ctx) }) })
 	w.work(ctx)
 	return nil
 }
@@ -135,19 +136,21 @@ func (w *Worker) start(ctx context.Context) error {
 
 // awaitWorkbook keeps inputs queued until there is something to judge them by.
 func (w *Worker) awaitWorkbook(ctx context.Context) *book {
-	for told := false; ; {
-		current, err := w.currentBook(ctx)
-		if err == nil {
-			return current
-		}
+	var current *book
+	told := false
+	stopped := retry.Until(ctx, retry.Steady(pollPause/2), func() (bool, error) {
+		var err error
+		current, err = w.currentBook(ctx)
 		if errors.Is(err, stream.ErrNoWorkbook) && !told {
 			w.log.Info("waiting for the first workbook")
 			told = true
 		}
-		if !sleep(ctx, pollPause/2) {
-			return nil
-		}
+		return err == nil, nil
+	})
+	if stopped != nil {
+		return nil
 	}
+	return current
 }
 
 func (w *Worker) work(ctx context.Context) {
@@ -162,8 +165,8 @@ func (w *Worker) work(ctx context.Context) {
 	stages.Go(func() { w.feed(ctx, w.ahead, w.feedAhead) })
 	stages.Go(func() { w.feed(ctx, w.replay, w.feedReplays) })
 	stages.Go(func() { w.publishResults(ctx, grace, results) })
-	stages.Go(func() { every(ctx, 5*pollPause, func() { w.publishAbandoned(ctx) }) })
-	stages.Go(func() { every(ctx, w.client.AckWait()/4, func() { w.held.extend(w.client.AckWait()) }) })
+	stages.Go(func() { retry.Every(ctx, 5*pollPause, func() { w.publishAbandoned(ctx) }) })
+	stages.Go(func() { retry.Every(ctx, w.client.AckWait()/4, func() { w.held.extend(w.client.AckWait()) }) })
 	w.runBatches(ctx, grace, results)
 	close(results)
 	stages.Wait()
@@ -179,7 +182,7 @@ func poolSubjects(b *book, only []string) (subjects []string, err error) {
 		}
 		sheet, err := b.Find(name)
 		if err != nil {
-			return nil, fmt.Errorf("--only %s: %w", name, err)
+			return nil, option.Errorf("%v: %w", option.Only.Set(name), err)
 		}
 		subjects = append(subjects, stream.InputSubject(sheet.Product(), sheet.Table()))
 	}

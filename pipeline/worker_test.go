@@ -40,7 +40,7 @@ func TestBadMessagesAreStoredAndTheRestGoOn(t *testing.T) {
 		must(t, err)
 	}
 	stack.StartWorker()
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select rule || ' ' || count(*) from nicl.failure group by rule order by rule`, "message 8", "worksheet 3")
 	wantRows(t, stack, `select n || note from nicl_data.u`, "1.5'; drop table x; --")
 	stack.CheckDownstream()
@@ -53,7 +53,7 @@ func TestARecordThatPostgresRefusesIsFoundAndRejected(t *testing.T) {
 	queryRows(t, stack, `create index on nicl.record ((1 / ((data ->> 'n')::int - 13)))`)
 	stack.Send(numbered("t", 40)...)
 	stack.StartWorker()
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select count(*)::text from nicl.activity`, "39")
 	wantRows(t, stack, `select rule || ' ' || (message like '%division by zero%') from nicl.failure`, "message true")
 	stack.CheckDownstream()
@@ -65,7 +65,7 @@ func TestAnOutcomeTooLargeForTheBrokerIsRejected(t *testing.T) {
 	stack.Publish(workbookOf("productID,table,fieldName,dataType,parserToCreate\nP,u,note,string,\nP,u,copy,string,[note]\n"))
 	stack.Send(message("u", `{"note":"`+strings.Repeat("x", 200<<10)+`"}`), message("u", `{"note":"small"}`))
 	stack.StartWorker()
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select copy from nicl_data.u`, "small")
 	wantRows(t, stack, `select (message like '%max_payload is 262144%')::text from nicl.failure`, "true")
 	stack.CheckDownstream()
@@ -78,7 +78,7 @@ func TestRepeatsPublishNothing(t *testing.T) {
 	stack.StartWorker()
 	for range 2 {
 		stack.Send(numbered("t", 20)...)
-		stack.Settle()
+		stack.AwaitIdle()
 	}
 	if published := stack.Published(); len(published) != 20 {
 		t.Errorf("%d outcomes went downstream; want 20", len(published))
@@ -93,7 +93,7 @@ func TestInputsWaitForTheFirstWorkbook(t *testing.T) {
 	await(t, "the worker ready", func() bool { return worker.Ready() == nil })
 	stack.Send(numbered("t", 3)...)
 	stack.Publish(plainWorkbook(""))
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select sum(n)::text from nicl_data.t`, "3")
 }
 
@@ -117,7 +117,7 @@ func TestAPoolTakesOnlyItsTables(t *testing.T) {
 	}
 
 	stack.StartWorker()
-	stack.Settle()
+	stack.AwaitIdle()
 	if published := stack.Published(); len(published) != 4 {
 		t.Errorf("%d outcomes went downstream; want 4", len(published))
 	}
@@ -149,7 +149,7 @@ func TestAStoppedWorkerLosesNothing(t *testing.T) {
 	await(t, "a batch", func() bool { return batches.Load() > 0 })
 	worker.Stop()
 	stack.StartWorker()
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select count(*)::text from nicl.activity`, "500")
 	stack.CheckDownstream()
 }
@@ -163,7 +163,7 @@ func TestAFulcrumRowThatGoesIsDeleted(t *testing.T) {
 		m := message("core", `{"id":"r","form_values":{"aaaa":[`+children+`]}}`)
 		m.Kind, m.Input.Format, m.Input.ID, m.Input.Version = kind, worksheet.Fulcrum, "r", version
 		stack.Send(m)
-		stack.Settle()
+		stack.AwaitIdle()
 	}
 	const one, two = `{"id":"1","form_values":{"bbbb":"1"}}`, `{"id":"2","form_values":{"bbbb":"2"}}`
 	const outcomes = `select concat_ws(' ', record_id, version, status) from nicl.outcome order by 1`
@@ -177,7 +177,7 @@ func TestAFulcrumRowThatGoesIsDeleted(t *testing.T) {
 	send(stream.Record, 3, one)
 	wantRows(t, stack, outcomes, "r/1 3 accepted", "r/2 2 deleted")
 	stack.Send(message("core", `{"id":"r","version":4,"form_id":"form","form_values":{"aaaa":[`+two+`]}}`)) // no headers
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, outcomes, "r/1 4 deleted", "r/2 4 accepted")
 	stack.CheckDownstream()
 }
@@ -194,8 +194,8 @@ func TestSmallDeletesOfLargeRecords(t *testing.T) {
 		stack.Send(m)
 		deletes = append(deletes, stream.Message{Product: "P", Table: "u", Kind: stream.Delete, Input: worksheet.Input{ID: m.Input.ID}})
 	}
-	stack.Settle()
+	stack.AwaitIdle()
 	stack.Send(slices.Repeat(deletes, 2)...)
-	stack.Settle()
+	stack.AwaitIdle()
 	wantRows(t, stack, `select status || ' ' || count(*) from nicl.outcome group by status`, "deleted 5")
 }

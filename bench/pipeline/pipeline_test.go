@@ -67,7 +67,7 @@ func BenchmarkSyncAlways(b *testing.B) {
 			send = float64(count) / time.Since(started).Seconds()
 		})
 		started := time.Now()
-		r.Settle()
+		r.AwaitIdle()
 		work = float64(count) / time.Since(started).Seconds()
 		r.check(worksheet.Accepted, count)
 	})
@@ -146,7 +146,7 @@ func BenchmarkFlood(b *testing.B) {
 		quiet := pipeline.Sent{Product: product, Table: copyName(1), Sequence: r.Send(row(copyName(1), 0, rowsOf(b, pertrap)[0]))}
 		must(b, pipeline.AwaitSent(b.Context(), r.Stream, r.DB, quiet))
 		waited := time.Since(started)
-		r.Settle()
+		r.AwaitIdle()
 		report(b, map[string]float64{"quiet-table-s": waited.Seconds(), "flood-s": time.Since(started).Seconds()})
 	})
 }

@@ -70,7 +70,7 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	must(b, r.process.Start())
 	defer func() { _, _ = r.process.Process.Kill(), r.process.Wait() }()
 	r.Send(row(pertrap, -1, rowsOf(b, pertrap)[0]))
-	r.Settle()
+	r.AwaitIdle()
 	measure(r)
 }
 

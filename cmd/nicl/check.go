@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
@@ -24,7 +25,7 @@ func init() {
 type checkCommand struct {
 	Files    []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON, in any order; - for standard input."`
 	Workbook string   `required:"" placeholder:"DIR" help:"The workbook's folder."`
-	file.Flags
+	cli.FileFlags
 	Now     string `placeholder:"TIME" help:"When the records count as received, which is NOW in scripts. UTC unless it has a zone. By default it is now."`
 	Format  string `enum:"text,jsonl" default:"text" help:"What to print: text for the failures and a summary, or jsonl for every outcome."`
 	Explain bool   `help:"Show each field's value block by block."`
@@ -55,7 +56,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	files, err := file.OpenAll(ctx, workbook, c.Files, c.Flags, os.Stderr)
+	files, err := file.OpenAll(ctx, workbook, c.Files, c.Options(), os.Stderr)
 	if err != nil {
 		return err
 	}

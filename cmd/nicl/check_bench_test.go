@@ -93,7 +93,7 @@ func benchmarkCheck(b *testing.B, pattern string, copies int) {
 				reading += cpuTime(func() { readWithEncodingCSV(paths) })
 				checking += cpuTime(func() {
 					defer debug.SetGCPercent(debug.SetGCPercent(checkGCPercent))
-					files := must(file.OpenAll(b.Context(), workbook, paths, file.Flags{}, io.Discard))
+					files := must(file.OpenAll(b.Context(), workbook, paths, file.Options{}, io.Discard))
 					defer files.Close()
 					out := &checkOutput{w: io.Discard, jsonl: format == "jsonl"}
 					if err := checkFiles(b.Context(), workbook, files, time.Now(), out); err != nil || out.summary.Of(worksheet.Accepted) != rows {

@@ -100,7 +100,7 @@ func writeTree(t *testing.T, random *rand.Rand) (paths []string) {
 func compareWithHolding(t *testing.T, workbook *worksheet.Workbook, paths []string, batch int, style checkOutput) (inOrder bool) {
 	t.Helper()
 	defer func(above, batch int) { streamMakersAbove, checkBatch = above, batch }(streamMakersAbove, checkBatch)
-	files := must(file.OpenAll(t.Context(), workbook, paths, file.Flags{}, io.Discard))
+	files := must(file.OpenAll(t.Context(), workbook, paths, file.Options{}, io.Discard))
 	defer files.Close()
 	now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 	printed := func(above int) string {

@@ -50,7 +50,7 @@ func (l litterfall) send(folder string, tables []string, flags ...string) {
 	if output, err := command.CombinedOutput(); err != nil {
 		l.t.Fatalf("%v: %s", err, output)
 	}
-	l.Settle()
+	l.AwaitIdle()
 }
 
 // summary is what the expected files say of a row.

@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
@@ -25,11 +26,11 @@ func init() { app.Add("send", "Send files of records.", &sendCommand{}) }
 type sendCommand struct {
 	Files []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON; - for standard input."`
 
-	Intake  file.Flags `embed:""`
-	Replace bool       `xor:"mode" help:"Make the file all that its upload holds, deleting the upload's other rows."`
-	Append  bool       `xor:"mode" help:"Add the file's rows to those of its upload."`
-	Waiting waitFlags  `embed:""`
-	Format  string     `enum:"text,jsonl" default:"text" help:"How --wait prints outcomes: text (what is wrong) or jsonl (all of them)."`
+	Reading cli.FileFlags `embed:""`
+	Replace bool          `xor:"mode" help:"Make the file all that its upload holds, deleting the upload's other rows."`
+	Append  bool          `xor:"mode" help:"Add the file's rows to those of its upload."`
+	Waiting waitFlags     `embed:""`
+	Format  string        `enum:"text,jsonl" default:"text" help:"How --wait prints outcomes: text (what is wrong) or jsonl (all of them)."`
 
 	NATS     connect.NATS     `embed:""`
 	Postgres connect.Postgres `embed:""`
@@ -66,7 +67,7 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	files, err := file.OpenAll(ctx, workbook, c.Files, c.Intake, os.Stderr)
+	files, err := file.OpenAll(ctx, workbook, c.Files, c.Reading.Options(), os.Stderr)
 	if err != nil {
 		return nothingSent(err)
 	}

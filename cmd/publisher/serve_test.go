@@ -104,7 +104,7 @@ func withoutFirstChild(record fulcrumRecord, repeatable string) fulcrumRecord {
 
 // activities waits for the worker, and counts the accepted rows by table.
 func activities(stack *pipelinetest.Stack) map[string]int {
-	stack.Settle()
+	stack.AwaitIdle()
 	counts := map[string]int{}
 	for _, outcome := range stack.Stored() {
 		if outcome.Status == worksheet.Accepted {

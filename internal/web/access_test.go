@@ -153,7 +153,7 @@ func TestALabChangesOnlyItsOwn(t *testing.T) {
 	}
 	refused() // while the crew's row is queued
 	d.StartWorker()
-	d.Settle()
+	d.AwaitIdle()
 	refused()
 
 	lab.send("cores.csv", coresHeader, "lab", "Field crew", "mode", "replace").is(http.StatusForbidden)

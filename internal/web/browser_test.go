@@ -169,7 +169,7 @@ func TestFromUploadThroughAFixToAcceptance(t *testing.T) {
 			b.says("8 ready", "replaces the earlier cores.csv")
 			b.submit()
 			b.says("Every row is accepted", "8 accepted")
-			d.Settle()
+			d.AwaitIdle()
 			d.browser(soilToken).get("/").says("1 accepted", "0 waiting")
 
 			b.follow(".viewer button")

@@ -89,22 +89,22 @@ func (a *answer) write(w http.ResponseWriter, status int) error {
 
 // answerFile takes a posted file, and writes the answer that respond gathers.
 func (s *site) answerFile(w http.ResponseWriter, r *request, respond func(*submission, *answer) (status int, err error)) error {
-	file, err := s.receive(w, r)
+	held, err := s.receive(w, r)
 	if err != nil {
 		return err
 	}
-	defer file.close()
+	defer held.close()
 	a, err := newAnswer(r)
 	if err != nil {
 		return err
 	}
 	defer a.temp.Close()
-	sub, err := s.prepare(r, file.Source)
+	sub, err := s.prepare(r, held.Content)
 	if err != nil {
 		return err
 	}
 	defer sub.close()
-	for _, warning := range sub.opened.Warnings {
+	for _, warning := range sub.file.Warnings {
 		a.say("warning: %s", inCurlWords(warning.Error()))
 	}
 	status, err := respond(sub, a)
@@ -125,7 +125,7 @@ func (s *site) checkFile(w http.ResponseWriter, r *request) error {
 			if err != nil {
 				return 0, err
 			}
-			a.say("%s: a replace would delete %s of the upload's %s", sub.opened.Name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
+			a.say("%s: a replace would delete %s of the upload's %s", sub.file.Name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
 		}
 		err := sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return a.add(o) })
 		return a.verdict(), err
@@ -144,9 +144,9 @@ func (s *site) sendFile(w http.ResponseWriter, r *request) error {
 		}
 		sub.leave()
 		w.Header().Set("Location", uploadLink(sub.upload()).At("/outcomes.jsonl").With())
-		a.say("%s: sent %s to %s", sub.opened.Name, report.Count(sub.opened.Inputs, "row"), sub.table.Table())
+		a.say("%s: sent %s to %s", sub.file.Name, report.Count(sub.file.Inputs, "row"), sub.table.Table())
 		if receipt.Replaced {
-			a.say("%s: deleted %s of the earlier file", sub.opened.Name, report.Count(receipt.Effect.Others, "row"))
+			a.say("%s: deleted %s of the earlier file", sub.file.Name, report.Count(receipt.Effect.Others, "row"))
 		}
 		if !wait {
 			return http.StatusAccepted, nil
@@ -166,8 +166,8 @@ func (s *site) awaitOutcomes(r *request, sub *submission, receipt upload.Receipt
 		return http.StatusAccepted, nil
 	}
 	// Someone else may have sent a row with the same key since.
-	err := upload.Outcomes(r.Context(), s.DB, sub.opened, func(o *worksheet.Outcome) error {
-		if !r.viewer.Operator && o.Upload != sub.opened.Upload {
+	err := upload.Outcomes(r.Context(), s.DB, sub.file, func(o *worksheet.Outcome) error {
+		if !r.viewer.Operator && o.Upload != sub.file.Upload {
 			return nil
 		}
 		return a.add(o)

@@ -26,16 +26,16 @@ func (s *site) shelf(r *request) (*draft.Shelf, error) {
 func draftPath(id string) string { return "/drafts/" + url.PathEscape(id) }
 
 func (s *site) keepDraft(w http.ResponseWriter, r *request) error {
-	opened, err := s.receive(w, r)
+	held, err := s.receive(w, r)
 	if err != nil {
 		return err
 	}
-	defer opened.close()
+	defer held.close()
 	shelf, err := s.shelf(r)
 	if err != nil {
 		return err
 	}
-	id, err := shelf.Put(r.Context(), opened.Name, opened.Content, opened.Size)
+	id, err := shelf.Put(r.Context(), held.Name, held.Bytes, held.Size)
 	if err != nil {
 		return err
 	}
@@ -47,17 +47,17 @@ func (s *site) fetchDraft(r *request) (*heldFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	opened, err := s.holdFile(r)
+	held, err := s.holdFile(r)
 	if err != nil {
 		return nil, err
 	}
 	const fetchTime = 3 * time.Minute // the store never says that a draft went while it was read
 	ctx, cancel := context.WithTimeout(r.Context(), fetchTime)
 	defer cancel()
-	if opened.Name, opened.Size, err = shelf.Get(ctx, r.PathValue("id"), opened.temp); err == nil {
-		return opened, nil
+	if held.Name, held.Size, err = shelf.Get(ctx, r.PathValue("id"), held.temp); err == nil {
+		return held, nil
 	}
-	opened.close()
+	held.close()
 	if errors.Is(err, draft.ErrGone) {
 		err = refuse(http.StatusNotFound, "This file is no longer here: a checked file is kept for %.0f hours at most. Upload it again.", draft.Lifetime.Hours())
 	}
@@ -66,12 +66,12 @@ func (s *site) fetchDraft(r *request) (*heldFile, error) {
 
 // withDraft calls use with the draft that a request names, ready to be sent.
 func (s *site) withDraft(r *request, use func(*submission) error) error {
-	opened, err := s.fetchDraft(r)
+	held, err := s.fetchDraft(r)
 	if err != nil {
 		return err
 	}
-	defer opened.close()
-	sub, err := s.prepare(r, opened.Source)
+	defer held.close()
+	sub, err := s.prepare(r, held.Content)
 	if err != nil {
 		return err
 	}
@@ -97,48 +97,48 @@ type draftPage struct {
 }
 
 func (s *site) showDraft(w http.ResponseWriter, r *request) error {
-	opened, err := s.fetchDraft(r)
+	held, err := s.fetchDraft(r)
 	if err != nil {
 		return err
 	}
-	defer opened.close()
+	defer held.close()
 	workbook, _, err := s.Workbooks.Current(r.Context())
 	if err != nil {
 		return err
 	}
 	here := r.keep(draftPath(r.PathValue("id")), optionNames...)
-	body := &draftPage{FileName: opened.Name, Here: here, Form: fileForm{
+	body := &draftPage{FileName: held.Name, Here: here, Form: fileForm{
 		Options: here, Prompt: "Drop the corrected file", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
 	}}
 	status := http.StatusOK
-	if err := s.checkDraft(r, opened, body); err != nil {
+	if err := s.checkDraft(r, held, body); err != nil {
 		problem := refusalOf(err)
 		if problem == nil || problem.status >= http.StatusInternalServerError {
 			return err
 		}
-		status, body.Problem = problem.status, withoutFileName(opened.Name, problem.message)
+		status, body.Problem = problem.status, withoutFileName(held.Name, problem.message)
 	}
-	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + opened.Name, Body: body})
+	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + held.Name, Body: body})
 }
 
-func (s *site) checkDraft(r *request, opened *heldFile, body *draftPage) error {
-	sub, err := s.prepare(r, opened.Source)
+func (s *site) checkDraft(r *request, held *heldFile, body *draftPage) error {
+	sub, err := s.prepare(r, held.Content)
 	if err != nil {
 		return err
 	}
 	defer sub.close()
-	body.File, body.Table, body.Edits, body.Forbidden = sub.opened, sub.table, sub.survey.Edits, sub.survey.Forbidden
+	body.File, body.Table, body.Edits, body.Forbidden = sub.file, sub.table, sub.survey.Edits, sub.survey.Forbidden
 	if body.Mode = r.query.Get("mode"); sub.conflict != nil {
 		body.Mode = "replace"
 	}
 	if body.Mode != "" { // a corrected file is for the same upload, whatever it is called
 		body.Form.Options = address{query: maps.Clone(body.Here.query)}
-		body.Form.Options.query.Set("upload", sub.opened.Upload)
+		body.Form.Options.query.Set("upload", sub.file.Upload)
 	}
 	if body.Effect, err = s.effect(r.Context(), sub); err != nil {
 		return err
 	}
-	body.Grid = newGrid(r, sub.opened)
+	body.Grid = newGrid(r, sub.file)
 	if err := sub.judge(r.Context(), body.Grid.add); err != nil {
 		return err
 	}
@@ -150,7 +150,7 @@ func (s *site) exportDraft(w http.ResponseWriter, r *request) error {
 	return s.withDraft(r, func(sub *submission) error {
 		return s.download(w, r, csvType, "failures.csv", func(out io.Writer) error {
 			return writeFailures(out, r, func(rows failures.Writer) error {
-				return sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return rows.Write(sub.opened.Lab, o) })
+				return sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return rows.Write(sub.file.Lab, o) })
 			})
 		})
 	})

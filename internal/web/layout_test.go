@@ -82,7 +82,7 @@ func TestRealDataFits(t *testing.T) {
 	for _, path := range paths {
 		lab.postFile("/send", filepath.Base(path), readFile(t, path))
 	}
-	d.Settle()
+	d.AwaitIdle()
 	b.visit("/upload")
 	b.signIn(soilToken)
 	b.load(b.drop(paths[slices.IndexFunc(paths, func(path string) bool { return strings.Contains(path, "massdata") })]))

@@ -45,7 +45,7 @@ func TestPagesOfFailuresAreThoseOfTheWholeList(t *testing.T) {
 		d.script(soilToken).send("moisture-"+name+".csv", moistureHeader+name+"1,,-1,-1\n"+name+"2,2025-06-13,-1,\n")
 	}
 	d.Send(stream.Message{Product: "SOIL.001", Table: "cores_in", Input: worksheet.Input{Data: []byte(`{"coreID":"of no upload"}`)}})
-	d.Settle()
+	d.AwaitIdle()
 	for _, filter := range []sink.Filter{{}, {Status: worksheet.Rejected}, {Lab: new("Soil lab")}, {Rule: "REQUIRE"}, {Field: "freshMass", Rule: "GREATER_THAN"}} {
 		var whole, paged []string
 		note := func(ids *[]string) func(string, *worksheet.Outcome) error {
@@ -160,14 +160,14 @@ func TestFulcrumRecordAndItsRows(t *testing.T) {
 	d := startIdle(t, folder)
 	d.StartWorker()
 	saved := readFile(t, shareddata.Path(t, "neon", "fulcrum", "soil-cores.json"))
-	source := file.Source{Name: "soil-cores.json", Content: strings.NewReader(saved), Size: int64(len(saved))}
-	opened, err := file.Open(t.Context(), pipelinetest.Load(t, folder), source, file.Flags{})
+	source := file.Content{Name: "soil-cores.json", Bytes: strings.NewReader(saved), Size: int64(len(saved))}
+	opened, err := file.Open(t.Context(), pipelinetest.Load(t, folder), source, file.Options{})
 	must(t, err)
 	plans, err := upload.Prepare(t.Context(), d.Stream, upload.Refuse, opened)
 	must(t, err)
 	_, err = plans[0].Send(t.Context(), nil)
 	must(t, err)
-	d.Settle()
+	d.AwaitIdle()
 	stored := d.Stored()
 	row := stored[slices.IndexFunc(stored, func(o worksheet.Outcome) bool { return strings.Contains(o.RecordID, "/") })]
 	parent, _, _ := strings.Cut(row.RecordID, "/")

@@ -27,7 +27,7 @@ var optionNames = []string{"table", "upload", "lab", "mode", "date-order", "deci
 
 // A heldFile is a file on this machine's disk for the length of a request.
 type heldFile struct {
-	file.Source
+	file.Content
 	temp  *spill.File
 	leave func()
 }
@@ -42,7 +42,7 @@ func (s *site) holdFile(r *request) (*heldFile, error) {
 		leave()
 		return nil, err
 	}
-	return &heldFile{Source: file.Source{Content: temp}, temp: temp, leave: leave}, nil
+	return &heldFile{Content: file.Content{Bytes: temp}, temp: temp, leave: leave}, nil
 }
 
 func (f *heldFile) close() {
@@ -64,18 +64,18 @@ func (s *site) receive(w http.ResponseWriter, r *request) (*heldFile, error) {
 	if err != nil {
 		return nil, errNoFile
 	}
-	opened, err := s.holdFile(r)
+	held, err := s.holdFile(r)
 	if err != nil {
 		return nil, err
 	}
-	if err := opened.readForm(r, form); err != nil {
-		opened.close()
+	if err := held.readForm(r, form); err != nil {
+		held.close()
 		return nil, err
 	}
 	// Only at the body's end does the server start to watch for the client's leaving.
 	_, _ = io.Copy(io.Discard, r.Body)
 	_ = control.SetReadDeadline(time.Time{})
-	return opened, nil
+	return held, nil
 }
 
 var errNoFile = refuse(http.StatusBadRequest, "No file came. Choose one; with curl, give -F file=@NAME.")

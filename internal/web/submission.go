@@ -20,9 +20,9 @@ import (
 
 // A submission is a readable file, the upload that it is for, and how it would go there.
 type submission struct {
-	opened *file.File
-	table  *worksheet.Worksheet
-	mode   upload.Mode
+	file  *file.File
+	table *worksheet.Worksheet
+	mode  upload.Mode
 	// conflict tells that the upload has other content, and no mode was given.
 	// The submission is then checked as a replace, and can't be sent.
 	conflict *upload.ConflictError
@@ -33,43 +33,43 @@ type submission struct {
 
 var modes = map[string]upload.Mode{"": upload.Refuse, "replace": upload.Replace, "append": upload.Append}
 
-// flags reads a file's options. A lab's token decides the lab.
-func (r *request) flags() (file.Flags, error) {
+// fileOptions reads a file's options. A lab's token decides the lab.
+func (r *request) fileOptions() (file.Options, error) {
 	get := func(name string) string { return strings.TrimSpace(r.query.Get(name)) }
-	flags := file.Flags{
+	options := file.Options{
 		Table: get("table"), Lab: get("lab"), Upload: r.query.Get("upload"), Sheet: r.query.Get("sheet"), Encoding: get("encoding"),
 		DateOrder: tabular.DateOrder(get("date-order")), Decimal: tabular.DecimalMark(get("decimal")),
 	}
 	if !r.viewer.Operator {
-		if flags.Lab != "" && flags.Lab != r.viewer.Lab {
-			return flags, refuse(http.StatusForbidden, "This token is for the lab %q, and can't send as %q.", r.viewer.Lab, flags.Lab)
+		if options.Lab != "" && options.Lab != r.viewer.Lab {
+			return options, refuse(http.StatusForbidden, "This token is for the lab %q, and can't send as %q.", r.viewer.Lab, options.Lab)
 		}
-		flags.Lab = r.viewer.Lab
+		options.Lab = r.viewer.Lab
 	}
 	_, knownMode := modes[r.query.Get("mode")]
-	_, encodingErr := htmlindex.Get(flags.Encoding)
+	_, encodingErr := htmlindex.Get(options.Encoding)
 	var problem string
-	switch order, mark := flags.DateOrder, flags.Decimal; {
+	switch order, mark := options.DateOrder, options.Decimal; {
 	case !knownMode:
 		problem = "The mode must be replace or append."
 	case order != "" && order != tabular.DayFirst && order != tabular.MonthFirst:
 		problem = "The date order must be dmy or mdy."
 	case mark != "" && mark != tabular.DecimalPoint && mark != tabular.DecimalComma:
 		problem = "The decimal mark must be point or comma."
-	case flags.Encoding != "" && encodingErr != nil:
+	case options.Encoding != "" && encodingErr != nil:
 		problem = "The encoding must be a name such as utf-8, windows-1252, macintosh or shift_jis."
-	case len(flags.Lab) > stream.MaxNameBytes || len(flags.Upload) > stream.MaxNameBytes:
+	case len(options.Lab) > stream.MaxNameBytes || len(options.Upload) > stream.MaxNameBytes:
 		problem = "The name of a lab or an upload is at most " + report.Count(stream.MaxNameBytes, "byte") + " long."
 	default:
-		return flags, nil
+		return options, nil
 	}
-	return flags, refuse(http.StatusBadRequest, "%s", problem)
+	return options, refuse(http.StatusBadRequest, "%s", problem)
 }
 
 // prepare reads a file through, and sends nothing. The submission must be closed.
-func (s *site) prepare(r *request, source file.Source) (_ *submission, err error) {
+func (s *site) prepare(r *request, content file.Content) (_ *submission, err error) {
 	ctx := r.Context()
-	flags, err := r.flags()
+	options, err := r.fileOptions()
 	if err != nil {
 		return nil, err
 	}
@@ -82,35 +82,35 @@ func (s *site) prepare(r *request, source file.Source) (_ *submission, err error
 			sub.close()
 		}
 	}()
-	if sub.opened, err = s.open(ctx, source, flags); err != nil {
+	if sub.file, err = s.open(ctx, content, options); err != nil {
 		return nil, err
 	}
-	sub.table = sub.opened.Worksheets[0]
-	plans, err := upload.Prepare(ctx, s.Stream, sub.mode, sub.opened)
+	sub.table = sub.file.Worksheets[0]
+	plans, err := upload.Prepare(ctx, s.Stream, sub.mode, sub.file)
 	if sub.mode == upload.Refuse && errors.As(err, &sub.conflict) {
 		sub.mode = upload.Replace
-		plans, err = upload.Prepare(ctx, s.Stream, sub.mode, sub.opened)
+		plans, err = upload.Prepare(ctx, s.Stream, sub.mode, sub.file)
 	}
 	if err != nil {
 		return nil, err
 	}
 	sub.plan = plans[0]
-	sub.survey, err = preview.Take(ctx, s.Stream, s.DB, sub.opened, !r.viewer.Operator)
+	sub.survey, err = preview.Take(ctx, s.Stream, s.DB, sub.file, !r.viewer.Operator)
 	return sub, err
 }
 
-func (s *site) open(ctx context.Context, source file.Source, flags file.Flags) (*file.File, error) {
+func (s *site) open(ctx context.Context, content file.Content, options file.Options) (*file.File, error) {
 	workbook, _, err := s.Workbooks.Current(ctx)
-	if err == nil && flags.Table != "" {
-		_, err = findTable(workbook, flags.Table)
+	if err == nil && options.Table != "" {
+		_, err = findTable(workbook, options.Table)
 	}
 	if err != nil {
 		return nil, err
 	}
-	opened, err := file.Open(ctx, workbook, source, flags)
+	opened, err := file.Open(ctx, workbook, content, options)
 	if err == nil && opened.Format == worksheet.Fulcrum {
 		// Their IDs and versions are the sender's word, and could overwrite any record.
-		return nil, refuse(http.StatusBadRequest, "%s holds Fulcrum records, which an operator sends with `publisher send`.", source.Name)
+		return nil, refuse(http.StatusBadRequest, "%s holds Fulcrum records, which an operator sends with `publisher send`.", content.Name)
 	}
 	return opened, err
 }
@@ -123,7 +123,7 @@ func (sub *submission) close() {
 }
 
 func (sub *submission) upload() sink.Upload {
-	return sink.Upload{Product: sub.table.Product(), Table: sub.table.Table(), Lab: sub.opened.Lab, Name: sub.opened.Upload}
+	return sink.Upload{Product: sub.table.Product(), Table: sub.table.Table(), Lab: sub.file.Lab, Name: sub.file.Upload}
 }
 
 func (sub *submission) judge(ctx context.Context, visit func(cells []string, o *worksheet.Outcome) error) error {
@@ -148,7 +148,7 @@ func (s *site) effect(ctx context.Context, sub *submission) (upload.Effect, erro
 func (sub *submission) obstacle() error {
 	if survey := sub.survey; survey.Forbidden > 0 {
 		return refuse(http.StatusForbidden, "%s has %s whose key someone else has sent, the first on line %d. A lab can change only its own rows, so nothing was sent.",
-			sub.opened.Name, report.Count(survey.Forbidden, "row"), survey.ForbiddenLine)
+			sub.file.Name, report.Count(survey.Forbidden, "row"), survey.ForbiddenLine)
 	}
 	if sub.conflict != nil {
 		return sub.conflict
@@ -166,10 +166,10 @@ func (s *site) send(r *request, sub *submission) (upload.Receipt, error) {
 	receipt, err := sub.plan.Send(ctx, nil)
 	switch {
 	case err == nil:
-		s.Log.Info("took an upload", "table", sub.table.String(), "lab", sub.opened.Lab, "upload", sub.opened.Upload,
-			"rows", sub.opened.Inputs, "replaced", receipt.Replaced, "operator", r.viewer.Operator)
+		s.Log.Info("took an upload", "table", sub.table.String(), "lab", sub.file.Lab, "upload", sub.file.Upload,
+			"rows", sub.file.Inputs, "replaced", receipt.Replaced, "operator", r.viewer.Operator)
 	case refusalOf(err) == nil:
-		s.Log.Error("an upload was cut short", "table", sub.table.String(), "lab", sub.opened.Lab, "upload", sub.opened.Upload, "error", err)
+		s.Log.Error("an upload was cut short", "table", sub.table.String(), "lab", sub.file.Lab, "upload", sub.file.Upload, "error", err)
 		err = refuse(http.StatusServiceUnavailable, "The file may be partly sent. Send it again to finish; no row will be counted twice.")
 	}
 	return receipt, err

@@ -24,7 +24,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	crew := d.browser(crewToken)
 	check := crew.check(name, file)
 	outcomes := crew.get(crew.postForm(check.submitAddress()).location())
-	d.Settle()
+	d.AwaitIdle()
 	for want, page := range map[string]response{
 		markup:         check,
 		name:           outcomes,
@@ -89,7 +89,7 @@ func TestRecordThatCanNotBeReadHasAPage(t *testing.T) {
 	d := start(t)
 	d.Send(stream.Message{Product: "SOIL.001", Table: "cores_in", Input: worksheet.Input{Data: []byte("<b>not JSON \x00\xff")}},
 		stream.Message{Product: "NONE", Table: "lost", Input: worksheet.Input{Data: []byte(`{"kept":1}`)}})
-	d.Settle()
+	d.AwaitIdle()
 	operator := d.browser(operatorToken)
 	operator.get("/").says("not in the workbook")
 	links := operator.get("/failures").find(`href="(/record[^"]*)"`)

@@ -45,7 +45,7 @@ func TestLongFileIsPaged(t *testing.T) {
 		t.Errorf("the second page marks %q", marked)
 	}
 	outcomes := crew.postForm(second.submitAddress()).location()
-	d.Settle()
+	d.AwaitIdle()
 	for _, path := range []string{outcomes, "/failures"} {
 		var records []string
 		for next := []string{path}; len(next) > 0; {
@@ -73,7 +73,7 @@ func TestAnUploadIsNoRivalOfItsReplacement(t *testing.T) {
 	crew.postFile("/send", "bags.csv", first).is(http.StatusAccepted)
 	crew.check("bags.csv", corrected).says("deletes 2 rows") // though they are only queued
 	d.StartWorker()
-	d.Settle()
+	d.AwaitIdle()
 
 	crew.check("bags.csv", first).says("3 ready", "sent this file before")
 	crew.check("bags.csv", corrected, "mode", "append").says("1 ready", "already made by line 3 of bags.csv")
@@ -85,7 +85,7 @@ func TestAnUploadIsNoRivalOfItsReplacement(t *testing.T) {
 	}
 	crew.postForm(strings.Replace(page.submitAddress(), "mode=replace", "mode=", 1)).is(http.StatusConflict)
 	outcomes := crew.postForm(page.submitAddress()).location()
-	d.Settle()
+	d.AwaitIdle()
 	crew.get(outcomes).says("Every row is accepted", "2 accepted", "2 replaced or deleted")
 	crew.get("/outcomes.jsonl", "status", "accepted").says("Field crew")
 }
@@ -111,7 +111,7 @@ func TestOutcomesAreWatchedUntilAWorkerComes(t *testing.T) {
 	d.browser(operatorToken).get("/").says("1 queued")
 	crew.get("/outcomes", "table", "bags", "upload", "bags.csv").says("may change")
 	d.StartWorker()
-	d.Settle()
+	d.AwaitIdle()
 	_, next, _ := strings.Cut(page.header.Get("Refresh"), "url=")
 	if page = crew.get(next).says("Every row is accepted"); page.header.Get("Refresh") != "" {
 		t.Error("the page still refreshes")
@@ -127,7 +127,7 @@ func TestUnclearFileIsSettledWithoutUploadingAgain(t *testing.T) {
 	draft := crew.postFile("/drafts", "cores.csv", file).location()
 	crew.get(draft).is(http.StatusBadRequest).says("the option “Date order”").hides("--date-order", `id="submit"`)
 	crew.postForm(crew.get(draft, "date-order", "dmy").says("1 ready").submitAddress())
-	d.Settle()
+	d.AwaitIdle()
 	crew.get("/outcomes.jsonl").says("2025-04-03T15:40:00Z")
 }
 

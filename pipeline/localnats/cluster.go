@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 // StartCluster starts size nodes, each with a folder under options.StoreDir,
@@ -34,12 +36,9 @@ func StartCluster(ctx context.Context, size int, options Options) (nodes []*Serv
 		}
 		nodes = append(nodes, node)
 	}
-	for !formed(nodes) {
-		select {
-		case <-ctx.Done():
-			return nodes, fmt.Errorf("wait for the NATS cluster: %w", ctx.Err())
-		case <-time.After(20 * time.Millisecond):
-		}
+	err = retry.Until(ctx, retry.Steady(20*time.Millisecond), func() (bool, error) { return formed(nodes), nil })
+	if err != nil {
+		return nodes, fmt.Errorf("wait for the NATS cluster: %w", err)
 	}
 	return nodes, nil
 }

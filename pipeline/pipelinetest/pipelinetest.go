@@ -139,8 +139,16 @@ func (s *Stack) Send(messages ...stream.Message) uint64 {
 	return sequence
 }
 
-// Settle waits until the workers have nothing left to do.
+// Settle is AwaitIdle.
+//
+// Deprecated: Use [Stack.AwaitIdle].
 func (s *Stack) Settle() {
+	s.t.Helper()
+	s.AwaitIdle()
+}
+
+// AwaitIdle waits until the workers have nothing left to do.
+func (s *Stack) AwaitIdle() {
 	s.t.Helper()
 	ctx, cancel := context.WithTimeout(s.t.Context(), patience)
 	defer cancel()

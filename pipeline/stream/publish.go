@@ -12,6 +12,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 const (
@@ -87,7 +89,8 @@ func (b *batch) take() []*nats.Msg {
 func (c *Client) publish(ctx context.Context, stream string, messages []*nats.Msg, patience time.Duration) (uint64, error) {
 	deadline := time.Now().Add(patience)
 	atomic := len(messages) >= minAtomicMessages && c.atomic(ctx, stream)
-	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
+	pauses := retry.Backoff{First: 20 * time.Millisecond, Max: time.Second}
+	for {
 		send := c.publishEach
 		if atomic {
 			send = c.publishAtomic
@@ -106,10 +109,8 @@ func (c *Client) publish(ctx context.Context, stream string, messages []*nats.Ms
 		if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrNoStreamResponse) {
 			_ = c.Ensure(ctx) // the next try reports a stream that is still missing
 		}
-		select {
-		case <-ctx.Done():
+		if !retry.Sleep(ctx, pauses.Next()) {
 			return 0, fmt.Errorf("publish to stream %s: %w", stream, errors.Join(err, ctx.Err()))
-		case <-time.After(pause):
 		}
 	}
 }

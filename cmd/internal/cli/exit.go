@@ -11,6 +11,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/report"
 )
 
@@ -25,7 +26,7 @@ func (a *App) finish(err error, asLog bool) int {
 	if err == nil {
 		return exitSuccess
 	}
-	switch message := err.Error(); {
+	switch message := option.Word(err, option.AsFlag); {
 	case message == invalid.Err.Error():
 	case asLog:
 		slog.Error(message)

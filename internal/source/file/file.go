@@ -16,18 +16,18 @@ import (
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
-// A Source is a file's content.
-type Source struct {
+// Content is a file's name and bytes.
+type Content struct {
 	// Name stands in messages. Its last element is the default upload name.
-	Name    string
-	Content io.ReaderAt
-	Size    int64
+	Name  string
+	Bytes io.ReaderAt
+	Size  int64
 
 	progress  *progress
 	unchanged func() error
 }
 
-// A File is a source that has been read once, and found readable.
+// A File is content that has been read once, and found readable.
 type File struct {
 	Name        string
 	Lab, Upload string
@@ -45,7 +45,7 @@ type File struct {
 	// Warnings are about the file as a whole, such as an unknown column.
 	Warnings []tabular.Error
 
-	source  Source
+	content Content
 	closer  io.Closer
 	rows    func(ctx context.Context, visit func(*Row) error) error
 	tabular *tableFile // nil for Fulcrum records
@@ -72,29 +72,29 @@ type Row struct {
 	Deleted bool
 }
 
-// Open reads a source for the first time.
-func Open(ctx context.Context, workbook *worksheet.Workbook, source Source, flags Flags) (*File, error) {
-	if err := flags.validate(); err != nil {
+// Open reads a file for the first time.
+func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, options Options) (*File, error) {
+	if err := options.validate(); err != nil {
 		return nil, err
 	}
-	f := &File{Name: source.Name, Lab: flags.Lab, Upload: flags.Upload, source: source}
+	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, content: content}
 	if f.Upload == "" {
 		// macOS spells accents in file names otherwise than other systems do.
-		f.Upload = norm.NFC.String(strings.ToValidUTF8(filepath.Base(source.Name), "\ufffd"))
+		f.Upload = norm.NFC.String(strings.ToValidUTF8(filepath.Base(content.Name), "\ufffd"))
 	}
 	var named *worksheet.Worksheet
-	if flags.Table != "" {
+	if options.Table != "" {
 		var err error
-		if named, err = workbook.Find(flags.Table); err != nil {
+		if named, err = workbook.Find(options.Table); err != nil {
 			return nil, err
 		}
 	}
-	defer source.progress.stop()
+	defer content.progress.stop()
 	open := f.openTable
-	if isFulcrum(source) {
+	if isFulcrum(content) {
 		open = f.openFulcrum
 	}
-	if err := open(ctx, workbook, named, flags); err != nil {
+	if err := open(ctx, workbook, named, options); err != nil {
 		return nil, classify(err)
 	}
 	return f, nil
@@ -115,11 +115,6 @@ func (f *File) Each(ctx context.Context, visit func(*worksheet.Worksheet, worksh
 // EachRow is Each with all that is known of a row, and the word that a progress
 // bar shows, or "" for no bar. The Row is reused.
 func (f *File) EachRow(ctx context.Context, doing string, visit func(*Row) error) error {
-	if f.tabular != nil {
-		if err := f.tabular.sift(ctx, doing != ""); err != nil {
-			return err
-		}
-	}
 	return f.read(doing, func() error { return f.rows(ctx, visit) })
 }
 
@@ -145,8 +140,8 @@ func (f *File) read(doing string, reading func() error) error {
 	if err := f.checkUnchanged(); err != nil {
 		return err
 	}
-	f.source.progress.start(doing, f.Name)
-	defer f.source.progress.stop()
+	f.content.progress.start(doing, f.Name)
+	defer f.content.progress.stop()
 	if err := reading(); err != nil {
 		return classify(err)
 	}
@@ -154,10 +149,10 @@ func (f *File) read(doing string, reading func() error) error {
 }
 
 func (f *File) checkUnchanged() error {
-	if f.source.unchanged == nil {
+	if f.content.unchanged == nil {
 		return nil
 	}
-	return f.source.unchanged()
+	return f.content.unchanged()
 }
 
 // Close closes the file, if this package opened it.

@@ -12,16 +12,16 @@ import (
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
-func isFulcrum(source Source) bool {
-	head := make([]byte, min(source.Size, 64<<10))
-	n, _ := source.Content.ReadAt(head, 0) // the reader that follows will meet any error
+func isFulcrum(content Content) bool {
+	head := make([]byte, min(content.Size, 64<<10))
+	n, _ := content.Bytes.ReadAt(head, 0) // the reader that follows will meet any error
 	return fulcrum.IsSaved(head[:n])
 }
 
 // openFulcrum reads saved Fulcrum JSON. A record goes to every table that its
 // form feeds, or to the named one.
-func (f *File) openFulcrum(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, flags Flags) error {
-	f.Format, f.DateOrder, f.DecimalMark = worksheet.Fulcrum, flags.DateOrder, flags.Decimal
+func (f *File) openFulcrum(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, options Options) error {
+	f.Format, f.DateOrder, f.DecimalMark = worksheet.Fulcrum, options.DateOrder, options.Decimal
 	fed := func(form string) []*worksheet.Worksheet {
 		if named != nil && (form == "" || named.FulcrumForm() == "" || named.FulcrumForm() == form) {
 			return []*worksheet.Worksheet{named}
@@ -31,7 +31,7 @@ func (f *File) openFulcrum(ctx context.Context, workbook *worksheet.Workbook, na
 		})
 	}
 	tables, unwanted := map[string][]*worksheet.Worksheet{}, map[string]int{}
-	f.source.progress.start("Reading", f.Name)
+	f.content.progress.start("Reading", f.Name)
 	err := f.eachRecord(ctx, func(_ int, record fulcrum.Record) error {
 		if _, known := tables[record.FormID]; !known {
 			tables[record.FormID] = fed(record.FormID)
@@ -81,16 +81,16 @@ func (f *File) fulcrumRows(ctx context.Context, tables map[string][]*worksheet.W
 
 // eachRecord numbers the records from 1, which stands for their line.
 func (f *File) eachRecord(ctx context.Context, visit func(number int, record fulcrum.Record) error) error {
-	content, number := io.NewSectionReader(f.source.Content, 0, f.source.Size), 0
-	for record, err := range fulcrum.ReadSaved(content) {
+	saved, number := io.NewSectionReader(f.content.Bytes, 0, f.content.Size), 0
+	for record, err := range fulcrum.ReadSaved(saved) {
 		if err != nil {
 			return f.fault(0, "%v", err)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		offset, _ := content.Seek(0, io.SeekCurrent) // asking for the position can't fail
-		f.source.progress.show(float64(offset) / float64(f.source.Size))
+		offset, _ := saved.Seek(0, io.SeekCurrent) // asking for the position can't fail
+		f.content.progress.show(float64(offset) / float64(f.content.Size))
 		number++
 		if err := visit(number, record); err != nil {
 			return err

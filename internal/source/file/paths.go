@@ -20,11 +20,11 @@ type Files []*File
 // OpenAll opens every path, "-" being standard input, and reports the faults of
 // them all. If stderr is a terminal, it shows there how far each reading has
 // come. The files' Warnings are the caller's to print.
-func OpenAll(ctx context.Context, workbook *worksheet.Workbook, paths []string, flags Flags, stderr io.Writer) (Files, error) {
+func OpenAll(ctx context.Context, workbook *worksheet.Workbook, paths []string, options Options, stderr io.Writer) (Files, error) {
 	var files Files
 	var faults []error
 	for _, path := range paths {
-		file, err := openPath(ctx, workbook, path, flags, newProgress(stderr))
+		file, err := openPath(ctx, workbook, path, options, newProgress(stderr))
 		switch {
 		case err == nil:
 			files = append(files, file)
@@ -59,13 +59,13 @@ func (files Files) PrintWarnings(w io.Writer) {
 	}
 }
 
-func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, flags Flags, bar *progress) (*File, error) {
-	source, closer, err := openSource(ctx, path)
+func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, options Options, bar *progress) (*File, error) {
+	content, closer, err := openContent(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	source.progress = bar
-	file, err := Open(ctx, workbook, source, flags)
+	content.progress = bar
+	file, err := Open(ctx, workbook, content, options)
 	if err != nil {
 		return nil, errors.Join(err, closer.Close())
 	}
@@ -76,13 +76,13 @@ func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, fl
 // pipeName is the name of input that has none.
 const pipeName = "stdin"
 
-func openSource(ctx context.Context, path string) (Source, io.Closer, error) {
+func openContent(ctx context.Context, path string) (Content, io.Closer, error) {
 	if path == "-" {
 		return spool(ctx, pipeName, os.Stdin)
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return Source{}, nil, err
+		return Content{}, nil, err
 	}
 	info, err := file.Stat()
 	if err == nil && info.Mode().IsRegular() {
@@ -93,14 +93,14 @@ func openSource(ctx context.Context, path string) (Source, io.Closer, error) {
 			}
 			return err
 		}
-		return Source{Name: path, Content: file, Size: info.Size(), unchanged: unchanged}, file, nil
+		return Content{Name: path, Bytes: file, Size: info.Size(), unchanged: unchanged}, file, nil
 	}
 	defer file.Close()
 	switch {
 	case err != nil:
-		return Source{}, nil, err
+		return Content{}, nil, err
 	case info.IsDir():
-		return Source{}, nil, fmt.Errorf("%s is a folder; name the files in it, as in %s/*.csv", path, strings.TrimRight(path, "/"))
+		return Content{}, nil, fmt.Errorf("%s is a folder; name the files in it, as in %s/*.csv", path, strings.TrimRight(path, "/"))
 	case strings.HasPrefix(path, "/dev/") || strings.HasPrefix(path, "/proc/"):
 		path = pipeName // a shell's /dev/fd/63 is not the same name twice
 	}
@@ -108,10 +108,10 @@ func openSource(ctx context.Context, path string) (Source, io.Closer, error) {
 }
 
 // spool copies a pipe to a temporary file, which can be read more than once.
-func spool(ctx context.Context, name string, pipe io.Reader) (Source, io.Closer, error) {
+func spool(ctx context.Context, name string, pipe io.Reader) (Content, io.Closer, error) {
 	file, err := spill.NewFile()
 	if err != nil {
-		return Source{}, nil, err
+		return Content{}, nil, err
 	}
 	var size int64
 	done := make(chan error, 1)
@@ -126,7 +126,7 @@ func spool(ctx context.Context, name string, pipe io.Reader) (Source, io.Closer,
 		err = ctx.Err()
 	}
 	if err != nil {
-		return Source{}, nil, errors.Join(fmt.Errorf("read %s: %w", name, err), file.Close())
+		return Content{}, nil, errors.Join(fmt.Errorf("read %s: %w", name, err), file.Close())
 	}
-	return Source{Name: name, Content: file, Size: size}, file, nil
+	return Content{Name: name, Bytes: file, Size: size}, file, nil
 }

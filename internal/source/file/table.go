@@ -18,22 +18,21 @@ type tableFile struct {
 	*File
 	reader *tabular.Reader
 	table  *worksheet.Worksheet
-	header []string     // every name different
-	keys   []string     // the names of the key fields
-	sieve  *spill.Sieve // nil unless the file is long
-	slab   []string     // the cells of the last inputs, and room for more
+	header []string // every name different
+	keys   []string // the names of the key fields
+	slab   []string // the cells of the last inputs, and room for more
 }
 
-func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, flags Flags) error {
+func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, options Options) error {
 	t := &tableFile{File: f, table: named}
-	if err := t.openReader(workbook, flags); err != nil {
+	if err := t.openReader(workbook, options); err != nil {
 		return err
 	}
 	f.Worksheets, f.rows, f.tabular = []*worksheet.Worksheet{t.table}, t.eachRow, t
 	if err := t.matchHeader(); err != nil {
 		return err
 	}
-	if err := t.survey(ctx, flags); err != nil {
+	if err := t.survey(ctx, options); err != nil {
 		return err
 	}
 	f.Warnings = append(f.Warnings, t.reader.Warnings()...)
@@ -47,10 +46,10 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 }
 
 // openReader finds the table, if need be, and then its header.
-func (t *tableFile) openReader(workbook *worksheet.Workbook, flags Flags) (err error) {
+func (t *tableFile) openReader(workbook *worksheet.Workbook, options Options) (err error) {
 	open := func(tables ...*worksheet.Worksheet) (*tabular.Reader, error) {
-		options := tabular.Options{Expect: headersOf(tables...), Sheet: flags.Sheet, Encoding: flags.Encoding}
-		return tabular.NewReader(t.Name, t.source.Content, t.source.Size, options)
+		reading := tabular.Options{Expect: headersOf(tables...), Sheet: options.Sheet, Encoding: options.Encoding}
+		return tabular.NewReader(t.Name, t.content.Bytes, t.content.Size, reading)
 	}
 	if t.table == nil {
 		if t.reader, err = open(workbook.Worksheets()...); err != nil {
@@ -63,7 +62,7 @@ func (t *tableFile) openReader(workbook *worksheet.Workbook, flags Flags) (err e
 			return nil
 		}
 		// What is wrong with a cell matters only in the table's own columns.
-		flags.Sheet, t.Warnings = t.reader.Sheet(), slices.DeleteFunc(t.reader.Warnings(), func(w tabular.Error) bool { return w.Line != 0 })
+		options.Sheet, t.Warnings = t.reader.Sheet(), slices.DeleteFunc(t.reader.Warnings(), func(w tabular.Error) bool { return w.Line != 0 })
 	}
 	t.reader, err = open(t.table)
 	return err
@@ -79,7 +78,7 @@ func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) er
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			t.source.progress.show(t.reader.Progress())
+			t.content.progress.show(t.reader.Progress())
 		}
 		row, err := t.reader.Next()
 		if errors.Is(err, io.EOF) {
@@ -95,9 +94,9 @@ func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) er
 }
 
 // survey is the first reading: it counts the rows, and settles how to read them.
-func (t *tableFile) survey(ctx context.Context, flags Flags) error {
+func (t *tableFile) survey(ctx context.Context, options Options) error {
 	s := newSurveyor(t)
-	t.source.progress.start("Reading", t.Name)
+	t.content.progress.start("Reading", t.Name)
 	if err := t.scan(ctx, s.observe); err != nil {
 		return err
 	}
@@ -107,8 +106,8 @@ func (t *tableFile) survey(ctx context.Context, flags Flags) error {
 		usual = second
 	}
 	var dateErr, numberErr error
-	t.DateOrder, dateErr = t.settleDates(s.dates.tallies, flags.DateOrder)
-	t.DecimalMark, numberErr = t.settleNumbers(s.numbers.tallies, flags.Decimal, usual)
+	t.DateOrder, dateErr = t.settleDates(s.dates.tallies, options.DateOrder)
+	t.DecimalMark, numberErr = t.settleNumbers(s.numbers.tallies, options.Decimal, usual)
 	if sum(s.dates.tallies).unclear().found() {
 		t.Choices += string(t.DateOrder)
 	}
@@ -126,7 +125,7 @@ func (t *tableFile) checkKeys(ctx context.Context) error {
 		return err
 	}
 	defer lines.Close()
-	t.source.progress.start("Reading the keys of", t.Name)
+	t.content.progress.start("Reading the keys of", t.Name)
 	return t.scan(ctx, func(row *tabular.Row) error {
 		id, ok := t.table.Key(t.input(row))
 		if !ok {
@@ -141,32 +140,6 @@ func (t *tableFile) checkKeys(ctx context.Context) error {
 	})
 }
 
-// siftAbove is the length beyond which counting every row's repeats would need
-// the disk, and so cost more than another reading.
-var siftAbove = 1_500_000
-
-// sift finds, once, the rows of a long file without keys that may be repeated.
-func (t *tableFile) sift(ctx context.Context, showProgress bool) error {
-	if t.Inputs <= siftAbove || len(t.keys) > 0 || t.sieve != nil {
-		return nil
-	}
-	doing := ""
-	if showProgress {
-		doing = "Comparing the rows of"
-	}
-	sieve, ids := spill.NewSieve(), newIdentifier(t.table, t.Lab, t.Upload, t.header)
-	err := t.read(doing, func() error {
-		return t.scan(ctx, func(row *tabular.Row) error {
-			sieve.Add(ids.content(row))
-			return nil
-		})
-	})
-	if err == nil {
-		t.sieve = sieve
-	}
-	return err
-}
-
 func (t *tableFile) eachAnonymous(ctx context.Context, visit func(*Row) error) error {
 	out := &Row{Worksheet: t.table}
 	return t.scan(ctx, func(row *tabular.Row) error {
@@ -177,7 +150,7 @@ func (t *tableFile) eachAnonymous(ctx context.Context, visit func(*Row) error) e
 
 func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 	room := t.Inputs
-	if len(t.keys) > 0 || t.sieve != nil {
+	if len(t.keys) > 0 {
 		room = 0
 	}
 	repeats, err := spill.NewTable(room)
@@ -195,11 +168,9 @@ func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 		if keyed {
 			return visit(out)
 		}
-		var above uint64
-		if t.sieve == nil || t.sieve.MayRepeat(out.Content) {
-			if above, err = repeats.Update(out.Content, func(n uint64) uint64 { return n + 1 }); err != nil {
-				return err
-			}
+		above, err := repeats.Update(out.Content, func(n uint64) uint64 { return n + 1 })
+		if err != nil {
+			return err
 		}
 		out.Input.ID = ids.format(out.Content, above)
 		return visit(out)

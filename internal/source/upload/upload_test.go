@@ -55,16 +55,16 @@ func (f *fixture) table(name string) *worksheet.Worksheet {
 	return table
 }
 
-func (f *fixture) open(name, content string, flags file.Flags) *file.File {
+func (f *fixture) open(name, content string, flags file.Options) *file.File {
 	f.t.Helper()
-	opened, err := file.Open(f.t.Context(), f.workbook, file.Source{Name: name, Content: strings.NewReader(content), Size: int64(len(content))}, flags)
+	opened, err := file.Open(f.t.Context(), f.workbook, file.Content{Name: name, Bytes: strings.NewReader(content), Size: int64(len(content))}, flags)
 	f.must(err)
 	return opened
 }
 
 // traps returns mass.csv with a row for each word.
 func (f *fixture) traps(words string) *file.File {
-	return f.open("mass.csv", "trap\n"+strings.ReplaceAll(words, " ", "\n"), file.Flags{})
+	return f.open("mass.csv", "trap\n"+strings.ReplaceAll(words, " ", "\n"), file.Options{})
 }
 
 func (f *fixture) try(opened *file.File, mode Mode) (Receipt, error) {
@@ -94,7 +94,7 @@ func (f *fixture) stored() string {
 	f.t.Helper()
 	worker := f.StartWorker()
 	defer worker.Stop()
-	f.Settle()
+	f.AwaitIdle()
 	var traps []string
 	for _, o := range f.Stored() {
 		if o.Status == worksheet.Accepted {
@@ -118,7 +118,7 @@ func TestSentCorrectedAndSentAsItFirstWas(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	f.send(f.traps("a a b"), Refuse, Effect{})
-	f.send(f.open("mass.csv", "Day;TRAP\n;b\n;a\n;a\n", file.Flags{}), Refuse, Effect{})
+	f.send(f.open("mass.csv", "Day;TRAP\n;b\n;a\n;a\n", file.Options{}), Refuse, Effect{})
 	f.refused(f.traps("a b"), Refuse, "--replace")
 	f.send(f.traps("a c"), Replace, Effect{Shared: 1, Others: 2})
 	f.want("a c")
@@ -146,8 +146,8 @@ func TestAnotherDateOrderIsOtherContent(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	const content = "trap,day\na,03/04/2019\n"
-	f.send(f.open("mass.csv", content, file.Flags{DateOrder: "dmy"}), Refuse, Effect{})
-	corrected := f.open("mass.csv", content, file.Flags{DateOrder: "mdy"})
+	f.send(f.open("mass.csv", content, file.Options{DateOrder: "dmy"}), Refuse, Effect{})
+	corrected := f.open("mass.csv", content, file.Options{DateOrder: "mdy"})
 	f.refused(corrected, Refuse, "--replace")
 	f.send(corrected, Replace, Effect{Shared: 1})
 	f.want("a")
@@ -166,7 +166,7 @@ func TestReplaceLeavesOtherUploadsAlone(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	visits := func(lab, rows string) *file.File {
-		return f.open("visit.csv", "plot,trap\n"+rows, file.Flags{Lab: lab})
+		return f.open("visit.csv", "plot,trap\n"+rows, file.Options{Lab: lab})
 	}
 	f.send(visits("one", "1,a\n2,b\n3,c"), Refuse, Effect{})
 	f.send(visits("two", "2,B\n4,d"), Refuse, Effect{})
@@ -177,7 +177,7 @@ func TestReplaceLeavesOtherUploadsAlone(t *testing.T) {
 func TestOneRefusalStopsEveryFile(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
-	huge := f.open("visit.csv", "plot,trap\n1,a\n2,"+strings.Repeat("\x01", 2<<20), file.Flags{})
+	huge := f.open("visit.csv", "plot,trap\n1,a\n2,"+strings.Repeat("\x01", 2<<20), file.Options{})
 	_, err := Prepare(t.Context(), f.Stream, Replace, f.traps("a"), f.traps("b"), huge)
 	for _, part := range []string{"would both be", "visit.csv:3:", "8 MiB"} {
 		if !errors.Is(err, invalid.Err) || !strings.Contains(err.Error(), part) {
@@ -246,7 +246,7 @@ func TestInterruptedReplaceIsFinishedByRunningItAgain(t *testing.T) {
 	rows := repeat(strings.Repeat("n", 99), 1500)
 	content := "trap\n" + strings.ReplaceAll(rows, " ", "\n")
 	disk := &failingFile{ReaderAt: strings.NewReader(content)}
-	opened, err := file.Open(t.Context(), f.workbook, file.Source{Name: "mass.csv", Content: disk, Size: int64(len(content))}, file.Flags{})
+	opened, err := file.Open(t.Context(), f.workbook, file.Content{Name: "mass.csv", Bytes: disk, Size: int64(len(content))}, file.Options{})
 	f.must(err)
 	plans, err := Prepare(t.Context(), f.Stream, Replace, opened)
 	f.must(err)
@@ -289,7 +289,7 @@ func TestDeleteUpload(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
 	f.send(f.traps("a b"), Refuse, Effect{})
-	f.send(f.open("mass.csv", "trap\nz", file.Flags{Lab: "other"}), Refuse, Effect{})
+	f.send(f.open("mass.csv", "trap\nz", file.Options{Lab: "other"}), Refuse, Effect{})
 	for _, want := range []int{2, 0} {
 		if rows, _, err := Delete(t.Context(), f.Stream, Upload{f.table("mass"), "", "mass.csv"}); rows != want || err != nil {
 			t.Fatalf("deleted %d, %v; want %d", rows, err, want)
@@ -310,7 +310,7 @@ func TestDeleteRecords(t *testing.T) {
 		_, err := DeleteRecords(t.Context(), f.Stream, f.table(table), ids, func(context.Context) (*sink.DB, error) { return f.DB, nil })
 		return err
 	}
-	core := f.open("saved.json", `{"record":{"id":"r1","version":2,"form_id":"form-1","form_values":{"trap":"c"}}}`, file.Flags{})
+	core := f.open("saved.json", `{"record":{"id":"r1","version":2,"form_id":"form-1","form_values":{"trap":"c"}}}`, file.Options{})
 	f.refused(core, Replace, "higher version")
 	f.send(core, Refuse, Effect{})
 	f.send(f.traps("a"), Refuse, Effect{})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 )
@@ -56,21 +57,20 @@ func awaitBacklog(ctx context.Context, db *sink.DB) error {
 // outagePatience is how long a waiting command puts up with a server being away.
 const outagePatience = time.Minute
 
-// poll asks ever less often until the answer is yes.
+// poll asks ever less often until the answer is yes. It returns ask's error only
+// once ask has failed for longer than outagePatience.
 func poll(ctx context.Context, ask func() (bool, error)) error {
 	answered := time.Now()
-	for pause := 2 * time.Millisecond; ; pause = min(pause*3/2, pollPause/2) {
+	pauses := retry.Backoff{First: 2 * time.Millisecond, Max: pollPause / 2, Factor: 1.5}
+	return retry.Until(ctx, pauses, func() (bool, error) {
 		done, err := ask()
-		switch {
-		case err == nil && done:
-			return nil
-		case err == nil:
+		if err == nil {
 			answered = time.Now()
-		case time.Since(answered) > outagePatience:
-			return err
+			return done, nil
 		}
-		if !sleep(ctx, pause) {
-			return context.Cause(ctx)
+		if time.Since(answered) > outagePatience {
+			return false, err
 		}
-	}
+		return false, nil
+	})
 }
