@@ -2,16 +2,18 @@ package library
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/shopspring/decimal"
 
-	"github.com/niclstream/niclstream/nicl/internal/datepattern"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/locale"
 	"github.com/niclstream/niclstream/nicl/internal/numpattern"
+	"github.com/niclstream/niclstream/nicl/internal/printf"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
@@ -50,31 +52,25 @@ func init() {
 			Prepare:  parsingTwo(numpattern.Compile, locale.Marks, parseNumber),
 		},
 		eval.Func{
-			Name: "FORMAT_DATE_IN", Params: params(aDate("date"), aText("pattern"), aText("locale")), Returns: eval.Text,
-			Summary:  "As `FORMAT_DATE`, with the month and day names of a language.",
-			Examples: examples("FORMAT_DATE_IN(2020-05-20, 'EEEE d MMMM', 'es')", `"miércoles 20 mayo"`),
-			Prepare:  parsingTwo(coreCompileDateFormat, locale.Names, formatDate),
-		},
-		eval.Func{
-			Name: "PARSE_DATE", Params: params(aText("text"), aText("pattern")), Returns: eval.Date,
-			Summary:  "The date in a text that fits a pattern of `DATE_TIME_FORMAT`. Without a zone in the text it is as if typed without one, so `CONVERT_TO_UTC` may follow.",
-			Examples: examples("PARSE_DATE('20 May 2020 14:30', 'd MMM yyyy HH:mm')", `{"date":"2020-05-20T14:30:00Z"}`),
-			Prepare: parsing(1, datepattern.Compile, func(c eval.Call, p *datepattern.Pattern) (value.Value, error) {
-				return parseDate(c, p, nil)
-			}),
-		},
-		eval.Func{
-			Name: "PARSE_DATE_IN", Params: params(aText("text"), aText("pattern"), aText("locale")), Returns: eval.Date,
-			Summary:  "As `PARSE_DATE`, with the month and day names of a language.",
-			Examples: examples("PARSE_DATE_IN('20 mai 2020', 'd MMMM yyyy', 'fr')", `{"date":"2020-05-20T00:00:00Z"}`),
-			Prepare:  parsingTwo(datepattern.Compile, locale.Names, parseDate),
-		},
-		eval.Func{
 			Name: "FILL_TEMPLATE", Params: params(anyValue("values"), aText("template")), Returns: eval.Text,
 			Summary: "The template with each `{key}` replaced from a map, or each `{position}` from a list. `{key:pattern}` formats a number or a date. " +
 				"Braces that name nothing stay as they are.",
 			Examples: examples("FILL_TEMPLATE(('HARV', 2.5), '{1}: {2:0.00} g')", `"HARV: 2.50 g"`, "FILL_TEMPLATE(MAP_OF('n', 3), '{n} of {all}')", `"3 of {all}"`),
 			Run:      fillTemplate,
+		},
+		eval.Func{
+			Name: "SPRINTF", Params: params(aText("format"), anyNumberOf(anyValue("values"))), Implied: eval.Never, Returns: eval.Text,
+			Summary: "Values written into a format as in C: `%s`, `%d`, `%f`, `%e`, `%g`, `%x`, `%o` and `%%`, with flags, width and precision. " +
+				"A half rounds away from zero. A blank writes nothing, and only blanks give VOID.",
+			Examples: examples("SPRINTF('%s_%03d', 'HARV', 7)", `"HARV_007"`, "[2.675][SPRINTF('%.2f g', @)]", `"2.68 g"`),
+			Prepare: func(s *eval.Site) (eval.Run, error) {
+				if source, ok := s.Constant(0); ok {
+					if format, err := printf.Compile(source.String()); err == nil && format.Values() != len(s.Args)-1 {
+						return nil, valueCountError(format, len(s.Args)-1)
+					}
+				}
+				return parsing(0, printf.Compile, sprintf)(s)
+			},
 		},
 	)
 }
@@ -103,20 +99,6 @@ func parseNumber(c eval.Call, p *numpattern.Pattern, marks numpattern.Marks) (va
 		return value.Void, &value.Mismatch{Value: c.Args[0], Wanted: "a number written like " + sample.Describe()}
 	}
 	return value.ParseNumber(plain)
-}
-
-func formatDate(c eval.Call, f coreDateFormat, names *datepattern.Names) (value.Value, error) {
-	if err := payForPattern(c, c.Args[0], c.Text(1)); err != nil {
-		return value.Void, err
-	}
-	return value.Text(f.format(c.Args[0].Time(), names)), nil
-}
-
-func parseDate(c eval.Call, p *datepattern.Pattern, names *datepattern.Names) (value.Value, error) {
-	if err := payForPattern(c, c.Args[0], c.Text(1)); err != nil || c.Args[0].IsBlank() {
-		return value.Void, err
-	}
-	return p.Parse(strings.TrimSpace(c.Text(0)), names)
 }
 
 var placeholder = regexp.MustCompile(`\{([^{}:]+)(?::([^{}]*))?\}`)
@@ -156,7 +138,7 @@ func formatted(c eval.Call, v value.Value, source string) (value.Value, error) {
 		return value.Void, err
 	}
 	if v.Kind() == value.KindDate {
-		f, err := coreCompileDateFormat(source)
+		f, err := compileDateFormat(source)
 		if err != nil {
 			return value.Void, err
 		}
@@ -168,4 +150,23 @@ func formatted(c eval.Call, v value.Value, source string) (value.Value, error) {
 		return value.Void, err
 	}
 	return value.Text(p.Format(number.Decimal(), numpattern.English)), nil
+}
+
+func valueCountError(format *printf.Format, given int) error {
+	return fmt.Errorf("the format has places for %d values, but is given %d; write @ for the in-value", format.Values(), given)
+}
+
+func sprintf(c eval.Call, format *printf.Format) (value.Value, error) {
+	values := c.Args[1:]
+	if format.Values() != len(values) {
+		return value.Void, valueCountError(format, len(values))
+	}
+	if len(values) > 0 && !slices.ContainsFunc(values, func(v value.Value) bool { return !v.IsBlank() }) {
+		return value.Void, nil
+	}
+	if err := c.Spend(format.Cost()); err != nil {
+		return value.Void, err
+	}
+	text, err := format.Write(values)
+	return value.Text(text), err
 }

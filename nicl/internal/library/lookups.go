@@ -64,6 +64,14 @@ func init() {
 			Examples: []eval.Example{{Script: "CODE_NAME('damaged', 'condition')", Want: `"DMG"`, Workbook: true}},
 			Prepare:  onCodeList(1, codeName),
 		},
+		eval.Func{
+			Name: "DICT", Returns: eval.Text, Uses: eval.UsesTables, Elementwise: true,
+			Params: []eval.Param{{Name: "value"}, {Name: "table", Type: eval.Text}, {Name: "from", Type: eval.Text}, {Name: "to", Type: eval.Text}},
+			Summary: "The `to` cell of the first row of `reference/table.csv` whose `from` cell is the value, or else VOID. " +
+				"A list is looked up element by element.",
+			Examples: []eval.Example{{Script: "[DICT('PLANT', 'taxonID', 'scientificName')]", In: `"ACRU"`, Want: `"Acer rubrum"`, Workbook: true}},
+			Prepare:  prepareDict,
+		},
 	)
 }
 
@@ -176,4 +184,41 @@ func rowAsMap(table *eval.Table, r int) value.Value {
 		cells.Put(name, textOrVoid(table.Cell(r, column)))
 	}
 	return cells.Map()
+}
+
+func prepareDict(s *eval.Site) (eval.Run, error) {
+	scope := s.Scope()
+	if name, ok := s.Constant(1); ok && !scope.ScriptsOnly {
+		table, err := scope.Table(name.String())
+		if err != nil {
+			return nil, &eval.ArgError{Index: 1, Err: err}
+		}
+		for i := 2; i <= 3; i++ {
+			if column, ok := s.Constant(i); ok {
+				if _, err := table.Column(column.String()); err != nil {
+					return nil, &eval.ArgError{Index: i, Err: err}
+				}
+			}
+		}
+	}
+	return func(c eval.Call) (value.Value, error) {
+		table, err := scope.Table(c.Text(1))
+		if err != nil {
+			return value.Void, err
+		}
+		from, err := table.Column(c.Text(2))
+		if err != nil {
+			return value.Void, err
+		}
+		to, err := table.Column(c.Text(3))
+		if err != nil {
+			return value.Void, err
+		}
+		return value.Each(c.Args[0], func(v value.Value) (value.Value, error) {
+			if rows := table.Find(from, v.String()); rows != nil && table.Cell(rows[0], to) != "" {
+				return value.Text(table.Cell(rows[0], to)), nil
+			}
+			return value.Void, nil
+		})
+	}, nil
 }

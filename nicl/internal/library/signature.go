@@ -1,6 +1,7 @@
 package library
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,15 +11,21 @@ import (
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
-// This file is the shorthand that the standard library's definitions are written in.
+// This file is the shorthand that the library's definitions are written in.
 
-func anyValue(name string) eval.Param  { return eval.Param{Name: name} }
-func aText(name string) eval.Param     { return eval.Param{Name: name, Type: eval.Text} }
-func aNumber(name string) eval.Param   { return eval.Param{Name: name, Type: eval.Number} }
+func anyValue(name string) eval.Param { return eval.Param{Name: name} }
+
+func aText(name string) eval.Param { return eval.Param{Name: name, Type: eval.Text} }
+
+func aNumber(name string) eval.Param { return eval.Param{Name: name, Type: eval.Number} }
+
 func anInteger(name string) eval.Param { return eval.Param{Name: name, Type: eval.Integer} }
-func aDate(name string) eval.Param     { return eval.Param{Name: name, Type: eval.Date} }
-func aList(name string) eval.Param     { return eval.Param{Name: name, Type: eval.List} }
-func aMap(name string) eval.Param      { return eval.Param{Name: name, Type: eval.Map} }
+
+func aDate(name string) eval.Param { return eval.Param{Name: name, Type: eval.Date} }
+
+func aList(name string) eval.Param { return eval.Param{Name: name, Type: eval.List} }
+
+func aMap(name string) eval.Param { return eval.Param{Name: name, Type: eval.Map} }
 
 func aBlock(name string, binds ...string) eval.Param {
 	return eval.Param{Name: name, Mode: eval.Lazy, Binds: binds}
@@ -103,4 +110,35 @@ func textToText(stepsPerByte int, convert func(string) string) eval.Run {
 		}
 		return value.Text(convert(c.Text(0))), nil
 	}
+}
+
+// oneValue is the one parameter of a function that takes anything as it is.
+var oneValue = []eval.Param{{Name: "value"}}
+
+func giving(v value.Value) eval.Run {
+	return func(eval.Call) (value.Value, error) { return v, nil }
+}
+
+// needingArguments prepares a validator that needs an argument besides the value.
+func needingArguments(v *eval.Validator) func(*eval.Site) (*eval.Validator, error) {
+	return func(s *eval.Site) (*eval.Validator, error) {
+		if len(s.Args) < 2 {
+			return nil, errors.New("it needs at least one argument: " + s.Func.Signature())
+		}
+		return v, nil
+	}
+}
+
+// filledTexts returns the text of each value and element that is not blank.
+func filledTexts(values ...value.Value) (texts []string) {
+	for _, v := range value.Flatten(nil, values...) {
+		if !v.IsBlank() {
+			texts = append(texts, v.String())
+		}
+	}
+	return texts
+}
+
+func expecting(demand string) func(eval.Call, value.Value) string {
+	return func(eval.Call, value.Value) string { return demand }
 }

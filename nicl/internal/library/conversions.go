@@ -8,42 +8,42 @@ import (
 )
 
 func init() {
-	date := coreConversion("DATE", eval.Date, value.ToDate, "Reads text such as `2020-05-31`, `2020-05-31 14:30` or `2020-05-31T14:30:00-06:00` as a date.",
+	date := conversion("DATE", eval.Date, value.ToDate, "Reads text such as `2020-05-31`, `2020-05-31 14:30` or `2020-05-31T14:30:00-06:00` as a date.",
 		eval.Example{Script: "DATE('2020-05-31 14:30')", Want: `{"date":"2020-05-31T14:30:00Z"}`})
 	date.Aliases = []string{"AS_DATE"}
 	text := func(v value.Value) (value.Value, error) { return value.Text(v.String()), nil }
 	define("Conversions", date,
-		coreConversion("NUM", eval.Number, coreToNumber, "Reads text as a number. TRUE is 1 and FALSE is 0.",
+		conversion("NUM", eval.Number, numberFrom, "Reads text as a number. TRUE is 1 and FALSE is 0.",
 			eval.Example{Script: "NUM('1.50')", Want: "1.5"}, eval.Example{Script: "NUM('1,5')", Fail: "NUM"}),
-		coreConversion("INT", eval.Number, coreTruncate, "As `NUM`, and drops the fraction.",
+		conversion("INT", eval.Number, wholePart, "As `NUM`, and drops the fraction.",
 			eval.Example{Script: "INT(-7.9)", Want: "-7"}),
-		coreConversion("BOOL", eval.Bool, coreToBool, "Reads `true`, `yes`, `t`, `y` and `false`, `no`, `f`, `n`, in either case. A number is TRUE unless it is 0.",
+		conversion("BOOL", eval.Bool, truthOf, "Reads `true`, `yes`, `t`, `y` and `false`, `no`, `f`, `n`, in either case. A number is TRUE unless it is 0.",
 			eval.Example{Script: "BOOL('Y')", Want: "true"}, eval.Example{Script: "BOOL('maybe')", Fail: "BOOL"}),
-		coreConversion("STRING", eval.Text, text, "The text of a value. A number has no exponent and no trailing zeros.",
+		conversion("STRING", eval.Text, text, "The text of a value. A number has no exponent and no trailing zeros.",
 			eval.Example{Script: "STRING(1.50E3)", Want: `"1500"`}, eval.Example{Script: "'on ' + 2019-06-16 STRING", Want: `"on 2019-06-16T00:00:00Z"`}),
-		coreConversion("URI", eval.Text, text, "The text of an address. `VERIFY_URL` checks one.",
+		conversion("URI", eval.Text, text, "The text of an address. `VERIFY_URL` checks one.",
 			eval.Example{Script: "URI('https://example.org/') + 'a.zip'", Want: `"https://example.org/a.zip"`}),
 		eval.Func{
-			Name: "VOID", Params: coreValue, Returns: eval.Single, Summary: "No value, whatever it is given.",
+			Name: "VOID", Params: oneValue, Returns: eval.Single, Summary: "No value, whatever it is given.",
 			Examples: []eval.Example{{Script: "[IF = 'none', VOID]", In: `"none"`, Want: "null"}},
-			Run:      coreConstant(value.Void),
+			Run:      giving(value.Void),
 		},
-		coreCollection("LIST", eval.List, value.List, "A list of the arguments. One list or set gives its elements",
+		collector("LIST", eval.List, value.List, "A list of the arguments. One list or set gives its elements",
 			eval.Example{Script: "LIST('a')", Want: `["a"]`}),
-		coreCollection("SET", eval.Set, value.Set, "A set of the arguments, without repeats. One list or set gives its elements",
+		collector("SET", eval.Set, value.Set, "A set of the arguments, without repeats. One list or set gives its elements",
 			eval.Example{Script: "[SPLIT_BY('|')][SET]", In: `"b|a|b"`, Want: `["b","a"]`}),
 	)
 }
 
-func coreConversion(name string, result eval.Type, convert func(value.Value) (value.Value, error), summary string, examples ...eval.Example) eval.Func {
+func conversion(name string, result eval.Type, convert func(value.Value) (value.Value, error), summary string, examples ...eval.Example) eval.Func {
 	return eval.Func{
-		Name: name, Params: coreValue, Returns: result, Elementwise: true, Examples: examples,
+		Name: name, Params: oneValue, Returns: result, Elementwise: true, Examples: examples,
 		Summary: summary + " A blank gives VOID, and a list is converted element by element.",
 		Run:     func(c eval.Call) (value.Value, error) { return value.Each(c.Args[0], convert) },
 	}
 }
 
-func coreToNumber(v value.Value) (value.Value, error) {
+func numberFrom(v value.Value) (value.Value, error) {
 	switch {
 	case v.Kind() != value.KindBool:
 		return value.ToNumber(v)
@@ -53,22 +53,22 @@ func coreToNumber(v value.Value) (value.Value, error) {
 	return value.Int(0), nil
 }
 
-func coreTruncate(v value.Value) (value.Value, error) {
-	number, err := coreToNumber(v)
+func wholePart(v value.Value) (value.Value, error) {
+	number, err := numberFrom(v)
 	if err != nil {
 		return value.Void, err
 	}
 	return value.Number(number.Decimal().Truncate(0))
 }
 
-func coreToBool(v value.Value) (value.Value, error) {
+func truthOf(v value.Value) (value.Value, error) {
 	if v.Kind() == value.KindNumber {
 		return value.Bool(v.Sign() != 0), nil
 	}
 	return value.ToBool(v)
 }
 
-func coreCollection(name string, result eval.Type, build func([]value.Value) value.Value, summary string, example eval.Example) eval.Func {
+func collector(name string, result eval.Type, build func([]value.Value) value.Value, summary string, example eval.Example) eval.Func {
 	return eval.Func{
 		Name: name, Params: []eval.Param{{Name: "values", Variadic: true}}, Returns: result,
 		Summary: summary + ", and one blank gives VOID.", Examples: []eval.Example{example},

@@ -8,7 +8,53 @@ import (
 )
 
 func init() {
+	pi, _ := value.ParseNumber("3.14159265359")
+	number := []eval.Param{{Name: "number", Type: eval.Number}}
 	define("Numbers",
+		eval.Func{
+			Name: "PI", Returns: eval.Number, Summary: "π, to 12 digits.",
+			Examples: []eval.Example{{Script: "2 * PI", Want: "6.28318530718"}},
+			Run:      giving(pi),
+		},
+		eval.Func{
+			Name: "NEG", Params: oneValue, Returns: eval.Single, Summary: "A number or a duration with the other sign.",
+			Examples: []eval.Example{{Script: "NEG(4)", Want: "-4"}},
+			Run:      func(c eval.Call) (value.Value, error) { return value.Negate(c.Args[0]) },
+		},
+		eval.Func{
+			Name: "ABS", Params: oneValue, Returns: eval.Single, Summary: "A number or a duration without its sign.",
+			Examples: []eval.Example{{Script: "ABS(-4)", Want: "4"}, {Script: "ABS(2020-01-01 - 2020-01-02)", Want: `{"seconds":86400}`}},
+			Run: func(c eval.Call) (value.Value, error) {
+				negated, err := value.Negate(c.Args[0])
+				if err != nil || negated.Sign() >= 0 {
+					return negated, err
+				}
+				return value.Negate(negated)
+			},
+		},
+		eval.Func{
+			Name: "INCR", Params: number, Returns: eval.Number, Summary: "The number plus 1.",
+			Examples: []eval.Example{{Script: "[4][INCR]", Want: "5"}},
+			Run:      func(c eval.Call) (value.Value, error) { return value.Add(c.Args[0], value.Int(1)) },
+		},
+		eval.Func{
+			Name: "DECR", Params: number, Returns: eval.Number, Summary: "The number minus 1.",
+			Examples: []eval.Example{{Script: "[4][DECR]", Want: "3"}},
+			Run:      func(c eval.Call) (value.Value, error) { return value.Subtract(c.Args[0], value.Int(1)) },
+		},
+		eval.Func{
+			Name: "SQRT", Params: number, Returns: eval.Number, Summary: "The square root, to 12 digits. A negative number fails.",
+			Examples: []eval.Example{{Script: "SQRT(2)", Want: "1.41421356237"}, {Script: "SQRT(-1)", Fail: "SQRT"}},
+			Run: func(c eval.Call) (value.Value, error) {
+				if c.Args[0].Sign() < 0 {
+					return value.Void, &value.Mismatch{Value: c.Args[0], Wanted: "0 or more"}
+				}
+				if err := c.Spend(bigNumberSteps); err != nil {
+					return value.Void, err
+				}
+				return value.RootOfQuotient(c.Decimal(0), decimal.NewFromInt(1))
+			},
+		},
 		rounding("ROUND", decimal.Decimal.Round,
 			"The number rounded to so many places after the point, a half away from zero. `0` gives a whole number, and `-1` tens.",
 			examples("ROUND(2.345, 2)", "2.35", "[1250][ROUND(-2)]", "1300")),
@@ -47,6 +93,9 @@ func init() {
 	)
 }
 
+// bigNumberSteps is the price of a short calculation in big numbers.
+const bigNumberSteps = 50
+
 // farthestPlace lies beyond every digit of every number.
 const farthestPlace = value.MaxExponent + value.MaxDigits + 1
 
@@ -65,7 +114,7 @@ func rounding(name string, round func(decimal.Decimal, int32) decimal.Decimal, s
 		Name: name, Params: params(aNumber("number"), anInteger("places")), Returns: eval.Number,
 		Summary: summary, Examples: shown,
 		Prepare: func(s *eval.Site) (eval.Run, error) {
-			// Elsewhere the places are optional, so ROUND(mass) is an easy slip.
+			// In other languages the places are optional, so ROUND(mass) is an easy slip.
 			if places := s.Args[1]; s.Args[0].Implied && !places.Constant {
 				s.Warn("%[1]s(%[2]s) takes %[2]s as the places; write %[1]s(%[2]s, 0) to round it, or %[1]s(@, %[2]s) if that is meant", name, places.Source)
 			}

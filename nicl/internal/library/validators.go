@@ -1,6 +1,7 @@
 package library
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -9,30 +10,26 @@ import (
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
-func coreExpect(demand string) func(eval.Call, value.Value) string {
-	return func(eval.Call, value.Value) string { return demand }
-}
-
 func init() {
 	define("Validators",
 		eval.Func{
-			Name: "REQUIRE", Shortcut: coreRequireShortcut, Params: coreValue, Manual: true, Summary: "Passes a value that is not blank.",
+			Name: "REQUIRE", Shortcut: requireShortcut, Params: oneValue, Manual: true, Summary: "Passes a value that is not blank.",
 			Examples: []eval.Example{{Script: "[REQUIRE]", In: "0", Want: "0"}, {Script: "[REQUIRE]", In: `" "`, Fail: "REQUIRE"}},
 			Validator: &eval.Validator{
-				Whole: true, Expect: coreExpect("be filled in"),
+				Whole: true, Expect: expecting("be filled in"),
 				Test: func(_ eval.Call, v value.Value) (bool, error) { return !v.IsBlank(), nil },
 			},
 		},
 		eval.Func{
-			Name: "REQUIRE_NULL", Params: coreValue, Manual: true, Summary: "Passes only a blank.",
+			Name: "REQUIRE_NULL", Params: oneValue, Manual: true, Summary: "Passes only a blank.",
 			Examples: []eval.Example{{Script: "[REQUIRE_NULL]", In: `"a"`, Fail: "REQUIRE_NULL"}},
 			Validator: &eval.Validator{
-				Whole: true, Expect: coreExpect("be left blank"),
+				Whole: true, Expect: expecting("be left blank"),
 				Test: func(_ eval.Call, v value.Value) (bool, error) { return v.IsBlank(), nil },
 			},
 		},
 		eval.Func{
-			Name: "REQUIRE_COLUMN", Params: coreValue, Uses: eval.UsesRecord,
+			Name: "REQUIRE_COLUMN", Params: oneValue, Uses: eval.UsesRecord,
 			Summary:  "Passes if the input has a column for the field, even an empty one. A Fulcrum record always has.",
 			Examples: []eval.Example{{Script: "[REQUIRE_COLUMN]", In: `""`, Want: `""`}},
 			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
@@ -48,17 +45,17 @@ func init() {
 			}},
 		},
 		eval.Func{
-			Name: "ASCII", Params: coreValue, Shortcut: coreASCIIShortcut,
+			Name: "ASCII", Params: oneValue, Shortcut: asciiShortcut,
 			Summary:  "Passes text that is all ASCII: no accents, curly quotes or symbols such as °.",
 			Examples: []eval.Example{{Script: "[ASCII]", In: `"4 C"`, Want: `"4 C"`}, {Script: "[ASCII]", In: `"4 °C"`, Fail: "ASCII"}},
-			Validator: &eval.Validator{Expect: coreExpectASCII, Test: func(_ eval.Call, v value.Value) (bool, error) {
-				return v.Kind() != value.KindText && !v.IsCollection() || coreIsASCII(v.String()), nil
+			Validator: &eval.Validator{Expect: expectASCII, Test: func(_ eval.Call, v value.Value) (bool, error) {
+				return v.Kind() != value.KindText && !v.IsCollection() || isASCII(v.String()), nil
 			}},
 		},
-		coreLimit("GREATER_THAN", 1, 1, "more than", "later than", "0"),
-		coreLimit("GREATER_THAN_OR_EQUAL_TO", 0, 1, "at least", "no earlier than", "-1.5"),
-		coreLimit("LESS_THAN", -1, -1, "less than", "earlier than", "0"),
-		coreLimit("LESS_THAN_OR_EQUAL_TO", -1, 0, "at most", "no later than", "0.1"),
+		limitValidator("GREATER_THAN", 1, 1, "more than", "later than", "0"),
+		limitValidator("GREATER_THAN_OR_EQUAL_TO", 0, 1, "at least", "no earlier than", "-1.5"),
+		limitValidator("LESS_THAN", -1, -1, "less than", "earlier than", "0"),
+		limitValidator("LESS_THAN_OR_EQUAL_TO", -1, 0, "at most", "no later than", "0.1"),
 		eval.Func{
 			Name: "FAIL", Params: []eval.Param{{Name: "value"}, {Name: "message", Variadic: true}}, Implied: eval.Always,
 			Summary: "Never passes, not even a blank. A message, if given, is what the sender reads; several are joined.",
@@ -67,7 +64,7 @@ func init() {
 				{Script: "[IF > 2500, FAIL('Weigh it again: ' + @ + ' g is too much')]", In: "12", Want: "12"},
 			},
 			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
-				message, own := coreMessage(c, "that is not allowed")
+				message, own := authorsMessage(c, "that is not allowed")
 				return false, &eval.Fault{Rule: c.Site.Name, Value: v, Message: message, Invalid: true, Conditional: !own}
 			}},
 		},
@@ -76,23 +73,30 @@ func init() {
 			Summary:  "Always passes, and adds the message to the outcome as a warning.",
 			Examples: []eval.Example{{Script: "[IF > 100, WARN('unusually heavy')]", In: "140", Want: "140"}},
 			Validator: &eval.Validator{Whole: true, Test: func(c eval.Call, v value.Value) (bool, error) {
-				message, _ := coreMessage(c, "please check it")
+				message, _ := authorsMessage(c, "please check it")
 				return true, c.Warn(c.Site.Name, v, message)
 			}},
 		},
 		eval.Func{
-			Name: "SKIP", Params: coreValue, Implied: eval.Always, Uses: eval.UsesRecord,
+			Name: "SKIP", Params: oneValue, Implied: eval.Always, Uses: eval.UsesRecord,
 			Summary:  "Leaves the whole row out, with the status `skipped`. It is meant for drafts.",
 			Examples: []eval.Example{{Script: "[IF = 'draft', SKIP]", In: `"final"`, Want: `"final"`}},
 			Validator: &eval.Validator{
 				Whole: true, Test: func(eval.Call, value.Value) (bool, error) { return false, eval.ErrSkipRow },
 			},
 		},
+		eval.Func{
+			Name: "MANDATORY", Params: params(anyValue("value"), aBlock("message")), Returns: eval.First,
+			Summary:  "Passes on a value that is not blank, and otherwise fails with your own message.",
+			Examples: []eval.Example{{Script: "[MANDATORY('Weigh the sample first')]", Fail: "MANDATORY"}},
+			Run:      mandatory,
+		},
 	)
 }
 
-// coreMessage returns the author's own message, or else one that ends in otherwise.
-func coreMessage(c eval.Call, otherwise string) (message string, own bool) {
+// authorsMessage returns the message that the script gives. If it gives none, the
+// message names the field and its value, followed by otherwise.
+func authorsMessage(c eval.Call, otherwise string) (message string, own bool) {
 	var text strings.Builder
 	for _, part := range c.Args[1:] {
 		text.WriteString(part.String())
@@ -103,21 +107,21 @@ func coreMessage(c eval.Call, otherwise string) (message string, own bool) {
 	return c.Introduce(-1, c.Own()) + "; " + otherwise, false
 }
 
-func coreIsASCII(s string) bool {
+func isASCII(s string) bool {
 	return value.IsPlainASCII(s) || !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
-func coreExpectASCII(_ eval.Call, v value.Value) string {
+func expectASCII(_ eval.Call, v value.Value) string {
 	text := v.String()
 	at := strings.IndexFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 	r, _ := utf8.DecodeRuneInString(text[at:])
 	return fmt.Sprintf("be plain ASCII, which character %d, '%s', is not", at+1, value.Printable(string(r), 1))
 }
 
-// coreLimit defines a validator that passes when the value's order against the limit is between from and to.
-func coreLimit(name string, from, to int, ofNumbers, ofDates, failing string) eval.Func {
+// limitValidator defines a validator that passes when the value's order against the limit is between from and to.
+func limitValidator(name string, from, to int, ofNumbers, ofDates, failing string) eval.Func {
 	return eval.Func{
-		Name: name, Params: []eval.Param{{Name: "value"}, {Name: "limit"}}, Shortcut: coreLimitShortcut(from, to),
+		Name: name, Params: []eval.Param{{Name: "value"}, {Name: "limit"}}, Shortcut: limitShortcut(from, to),
 		Summary: "Passes a number that is " + ofNumbers + " the limit, or a date that is " + ofDates + " it. A blank limit passes anything.",
 		Examples: []eval.Example{
 			{Script: "[" + name + "(0)]", In: failing, Fail: name},
@@ -145,5 +149,51 @@ func coreLimit(name string, from, to int, ofNumbers, ofDates, failing string) ev
 				return "be " + relation + " " + c.Show(1)
 			},
 		},
+	}
+}
+
+func mandatory(c eval.Call) (value.Value, error) {
+	if !c.Args[0].IsBlank() {
+		return c.Args[0], nil
+	}
+	message, err := c.Eval(1)
+	if err != nil {
+		return value.Void, err
+	}
+	const longestMessage = 500
+	text := cmp.Or(value.Printable(message.String(), longestMessage), c.Field()+" is blank; it must have a value")
+	return value.Void, &eval.Fault{Rule: c.Site.Name, Invalid: true, Message: text}
+}
+
+func requireShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsPlainlyFilled() {
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func asciiShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
+	return func(m *eval.Machine, in value.Value) (value.Value, error) {
+		if in.IsVoid() || isShortText(in) && value.IsPlainASCII(in.String()) {
+			return in, nil
+		}
+		return general(m, in)
+	}
+}
+
+func limitShortcut(from, to int) func(*eval.Site, eval.Expr) eval.Expr {
+	return func(s *eval.Site, general eval.Expr) eval.Expr {
+		arg := s.Args[1]
+		if !canPeek(&arg) {
+			return general
+		}
+		return func(m *eval.Machine, in value.Value) (value.Value, error) {
+			if order, ok := value.QuickCompare(in, peek(m, &arg)); ok && from <= order && order <= to {
+				return in, nil
+			}
+			return general(m, in)
+		}
 	}
 }

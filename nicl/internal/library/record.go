@@ -2,8 +2,11 @@ package library
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"slices"
+
+	"github.com/google/uuid"
 
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
@@ -12,6 +15,29 @@ import (
 
 func init() {
 	define("Record",
+		eval.Func{
+			Name: "NOW", Aliases: []string{"systemDate", "UPLOAD_DATE"}, Returns: eval.Date, Uses: eval.UsesClock,
+			Summary:  "When the record was received, so that a replay sees the same time.",
+			Examples: []eval.Example{{Script: "NOW + 24hr", Want: `{"date":"2024-07-02T12:00:00Z"}`, Workbook: true}},
+			Run:      func(c eval.Call) (value.Value, error) { return value.Date(c.Host.Received().UTC()) },
+		},
+		eval.Func{
+			Name: "CREATE_UID", Returns: eval.Text, Uses: eval.UsesUID, Manual: true,
+			Summary:  "A UUID derived from the table, the record's ID and the field, so that edits and replays keep it.",
+			Examples: []eval.Example{{Script: "[CREATE_UID][MATCHES_EXACT('[-0-9a-f]{36}')]", Want: "true"}},
+			Run:      createUID,
+		},
+		eval.Func{
+			Name: "DEFAULT_TO_LAB_LOGGED_IN", Params: oneValue, Returns: eval.First, Uses: eval.UsesLab,
+			Summary:  "The value, or for a blank the lab that sent the record.",
+			Examples: []eval.Example{{Script: "[DEFAULT_TO_LAB_LOGGED_IN]", Want: `"Soil Lab"`, Workbook: true}},
+			Run: func(c eval.Call) (value.Value, error) {
+				if !c.Args[0].IsBlank() || c.Host.Lab() == "" {
+					return c.Args[0], nil
+				}
+				return value.Text(c.Host.Lab()), nil
+			},
+		},
 		eval.Func{
 			Name: "FIELD", Params: params(anyValue("field")), Returns: eval.Single, Uses: eval.UsesRecord,
 			Summary: "The value of the field with this name, or at this position of `FIELD_NAMES`. " +
@@ -64,6 +90,17 @@ func init() {
 	)
 }
 
+// createUID makes a version 8 UUID from a SHA-256 hash, as RFC 9562 shows.
+// Stored records depend on it never changing.
+func createUID(c eval.Call) (value.Value, error) {
+	var buffer [256]byte
+	name := append(append(append(buffer[:0], c.Host.Identity()...), 0), c.Field()...)
+	sum := sha256.Sum256(name)
+	id := uuid.UUID(sum[:16])
+	id[6], id[8] = id[6]&0x0f|0x80, id[8]&0x3f|0x80
+	return value.Text(id.String()), nil
+}
+
 // noRegister asks the host for a row's place among its siblings, and for no values.
 const noRegister = -1
 
@@ -98,7 +135,7 @@ func onField(s *eval.Site, run func(c eval.Call, name string) (value.Value, erro
 		}
 		v, err := run(c, name)
 		if err != nil {
-			// Looking for a near name has compared them all.
+			// The error suggests a near name, which took a comparison with every field.
 			err = cmp.Or(c.Spend(failureSteps*len(others)), err)
 		}
 		return v, err
