@@ -50,6 +50,9 @@ func (e *Engine) Refuse(slot int, rule, cell, message string) {
 }
 
 // Omit leaves out a register's create script, so that its initial value is its created one.
+//
+// Deprecated: Omit only saves the time of a script whose value nobody reads.
+// To run some scripts and not others, use [Engine.Create].
 func (e *Engine) Omit(slot int) { e.machine.Omit(slot) }
 
 // Create creates only the given registers and those that they read. A later

@@ -87,6 +87,8 @@ type Info struct {
 	// MayBeList says that the create script can give a list.
 	MayBeList bool
 	// IsRead says that a script may read the created value, by its name or a computed one.
+	//
+	// Deprecated: IsRead only tells when [Engine.Omit] is safe. Use Reads to follow what depends on what.
 	IsRead bool
 	// Reads lists the slots that the create script itself may read, in order.
 	Reads []int

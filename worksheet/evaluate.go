@@ -92,7 +92,7 @@ func (e *evaluator) run(complete bool) []nicl.Failure {
 		e.startExplanation()
 	} else if e.row.OmitValues {
 		for _, slot := range e.sheet.idleUIDs {
-			e.engine.Omit(slot)
+			e.engine.Omit(slot) //nolint:staticcheck // Row.OmitValues is built on it
 		}
 	}
 	e.fill(e.engine, nil)

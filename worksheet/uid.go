@@ -30,6 +30,6 @@ func (d *draft) isIdleUID(slot int) bool {
 	register, info := &d.registers[slot], &d.info[slot]
 	namesSample := func(f sampleField) bool { return f.slot == slot || f.barcode == slot || f.class == slot }
 	return uidScript.MatchString(register.Create) && info.Uses == nicl.UsesUID && len(info.Functions)+len(info.Reads) == 0 &&
-		register.Type == nicl.TypeString && register.Check == "" && !info.IsRead && d.fields[slot].Roles == 0 &&
+		register.Type == nicl.TypeString && register.Check == "" && !info.IsRead && d.fields[slot].Roles == 0 && //nolint:staticcheck // Row.OmitValues is built on it
 		(d.samples == nil || !slices.ContainsFunc(d.samples.fields, namesSample))
 }
