@@ -83,7 +83,7 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 	s.uses |= f.Uses
 	s.lintCall(f, n, nodes, args, ctx)
 	c, ok := p.prepare(site)
-	if ok && f.Shortcut != nil && args[0].isIn {
+	if ok && f.Shortcut != nil && args[0].isIn && !s.scope.NoShortcuts {
 		c.eval = f.Shortcut(site, c.eval)
 	}
 	site.Compiler = nil

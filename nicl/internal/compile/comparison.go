@@ -71,7 +71,7 @@ func (s *script) comparison(n *syntax.Binary, x, y code) code {
 		return holds, nil
 	}
 	cond := againstConstant(op, x, y, decide)
-	if cond == nil {
+	if cond == nil || s.scope.NoShortcuts {
 		cond = func(m *eval.Machine, in value.Value) (bool, error) {
 			a, b, err := evaluateBoth(m, in, left, right)
 			if err != nil {

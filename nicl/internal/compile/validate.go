@@ -17,7 +17,7 @@ type validation struct {
 func validate(site *eval.Site, validator *eval.Validator) code {
 	v := &validation{Validator: *validator, site: site, arguments: newPlan(site), limits: constantLimits(site)}
 	c := code{validator: true, eval: v.pass, cond: v.holds}
-	if v.limits != nil {
+	if v.limits != nil && !site.Scope().NoShortcuts {
 		c.eval, c.keepsVoid = v.passQuickly(), !v.Whole
 	}
 	return c

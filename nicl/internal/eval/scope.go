@@ -36,6 +36,9 @@ type Declaration struct {
 type Scope struct {
 	// ScriptsOnly says that none is at hand, and that its absence is no error.
 	ScriptsOnly  bool
+	// NoShortcuts compiles every call and comparison onto its general path. Tests
+	// use it to show that the shortcuts change no result.
+	NoShortcuts bool
 	Lists        map[string]*CodeList
 	Tables       map[string]*Table
 	HasLocations bool
