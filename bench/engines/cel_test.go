@@ -80,7 +80,7 @@ func newCEL(t testing.TB, w *world, records []record) engine {
 	for _, create := range creates {
 		e.creates = append(e.creates, compile(create.rule))
 	}
-	e.checks = compile(w.allChecks("eventID.matches("+eventPattern+")", "massSampleID.startsWith(fieldSampleID)"))
+	e.checks = compile(w.allChecks("campaign.matches("+campaignPattern+")", "fractionID.startsWith(bagID)"))
 	return e
 }
 

@@ -2,43 +2,45 @@ package engines
 
 import (
 	"crypto/sha256"
-	"encoding/csv"
-	"os"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/google/uuid"
 
-	"github.com/niclstream/niclstream/internal/shareddata"
+	"github.com/niclstream/niclstream/internal/survey"
 )
 
-const table = "ltr_massdata_in"
+const table = survey.Biomass
 
 // A record is a row of cells by column.
 type record map[string]string
 
-func readCSV(t testing.TB, path ...string) []record {
-	t.Helper()
-	data, err := os.ReadFile(shareddata.Path(t, append([]string{"neon", "litterfall"}, path...)...))
-	if err != nil {
-		t.Fatal(err)
-	}
-	rows, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	records := make([]record, len(rows)-1)
-	for i, row := range rows[1:] {
+func byColumn(header []string, rows [][]string) []record {
+	records := make([]record, len(rows))
+	for i, row := range rows {
 		records[i] = record{}
 		for column, cell := range row {
-			records[i][rows[0][column]] = cell
+			records[i][header[column]] = cell
 		}
 	}
 	return records
 }
 
-// A parent is what a row derives from its field sample.
+func recordsOf(name string) []record {
+	generated := survey.Generate(1)[name]
+	return byColumn(generated.Header, generated.Rows)
+}
+
+func workbookRows(t testing.TB, name string) []record {
+	t.Helper()
+	rows, err := survey.WorkbookRows(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return byColumn(rows[0], rows[1:])
+}
+
+// A parent is what a row derives from its bag.
 type parent struct {
 	plot         string
 	set, collect time.Time
@@ -53,29 +55,29 @@ type world struct {
 	parents map[string]*parent
 }
 
-const plotType = "OS Plot - ltr"
+const plotType = survey.PlotType
 
 func newWorld(t testing.TB) *world {
 	t.Helper()
 	w := &world{lists: map[string][]string{}, plots: map[string]bool{}, parents: map[string]*parent{}}
-	for _, field := range readCSV(t, "workbook", "litterfall.csv") {
+	for _, field := range workbookRows(t, survey.RulesFile) {
 		if field["table"] == table {
 			w.fields = append(w.fields, field)
 		}
 	}
-	for _, code := range readCSV(t, "workbook", "reference", "lovs.csv") {
+	for _, code := range workbookRows(t, survey.ListsFile) {
 		w.lists[code["name"]] = append(w.lists[code["name"]], code["code"])
 	}
-	for _, location := range readCSV(t, "workbook", "reference", "locations.csv") {
+	for _, location := range workbookRows(t, survey.LocationsFile) {
 		w.plots[location["name"]] = location["type"] == plotType
 	}
 	var err error
-	if w.zone, err = time.LoadLocation("US/Central"); err != nil {
+	if w.zone, err = time.LoadLocation(survey.Zone); err != nil {
 		t.Fatal(err)
 	}
-	for _, row := range readCSV(t, "records", "ltr_fielddata_in.csv") {
-		set, collect := w.toUTC(wallTime(t, row["setDate"])), w.toUTC(wallTime(t, row["collectDate"]))
-		w.parents[row["fieldSampleID"]] = &parent{plot: row["plotID"], set: set, collect: collect}
+	for _, row := range recordsOf(survey.Harvests) {
+		set, collect := w.toUTC(wallTime(t, row["markedDate"])), w.toUTC(wallTime(t, row["cutDate"]))
+		w.parents[row["bagID"]] = &parent{plot: row["plotID"], set: set, collect: collect}
 	}
 	return w
 }

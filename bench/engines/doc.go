@@ -1,6 +1,6 @@
 // Package engines measures the Nicl engine beside expr and cel-go, on the rules
-// and records of NEON's table ltr_massdata_in. It is a module of its own, so
-// that those libraries stay out of the product's.
+// and records of the generated survey's table biomass_in. It is a module of its
+// own, so that those libraries stay out of the product's.
 //
 //	cd bench/engines && go test -bench . -benchmem
 //

@@ -22,20 +22,20 @@ var engines = []struct {
 
 // spoilers are cells that break one rule or another.
 var spoilers = [][2]string{
-	{"trapID", ""}, {"weighDate", "2001-01-01"}, {"weighDate", ""}, {"ovenStartDate", "2001-01-01T08:00"}, {"ovenEndDate", "2001-01-01T08:00"},
-	{"eventID", "LTR.19.CLBJ"}, {"eventID", ""}, {"fieldSampleFate", "eaten"}, {"sampleCondition", "wet"}, {"sampleCondition", ""},
-	{"massSampleID", "OTHER"}, {"massSampleFate", "Lost"}, {"samplingProtocolVersion", "v0"}, {"biogeoSample", "maybe"},
-	{"functionalGroup", "Bark"}, {"dryMass", "-1.5"}, {"dryMass", ""}, {"qaDryMass", ""}, {"fulcrumPrimaryKey", "clé"},
+	{"quadratID", ""}, {"weighedDate", "2001-01-01"}, {"weighedDate", ""}, {"dryingStart", "2001-01-01T08:00"}, {"dryingEnd", "2001-01-01T08:00"},
+	{"campaign", "22-REED"}, {"campaign", ""}, {"bagFate", "eaten"}, {"bagState", "wet"}, {"bagState", ""},
+	{"fractionID", "OTHER"}, {"fractionFate", "Spilled"}, {"protocol", "v0"}, {"forChemistry", "maybe"},
+	{"fraction", "Roots"}, {"dryWeight", "-1.5"}, {"dryWeight", ""}, {"reweighed", ""}, {"balance", "clé"},
 }
 
 func TestEnginesAgree(t *testing.T) {
-	w, records := newWorld(t), readCSV(t, "records", table+".csv")
+	w, records := newWorld(t), recordsOf(table)
 	for i := range records {
 		spoiled, spoiler := maps.Clone(records[i]), spoilers[i%len(spoilers)]
 		spoiled[spoiler[0]] = spoiler[1]
 		records = append(records, spoiled)
 	}
-	// Some rules hold only from 2020, so move some samples on by a year.
+	// Some rules hold only from 2023, so move some samples on by a year.
 	for i, tag := range slices.Sorted(maps.Keys(w.parents)) {
 		if p := w.parents[tag]; i%3 == 0 {
 			p.collect = p.collect.AddDate(1, 0, 0)
@@ -66,7 +66,7 @@ func TestEnginesAgree(t *testing.T) {
 }
 
 func BenchmarkEngines(b *testing.B) {
-	w, records := newWorld(b), readCSV(b, "records", table+".csv")
+	w, records := newWorld(b), recordsOf(table)
 	for _, kind := range engines {
 		b.Run(kind.name, func(b *testing.B) {
 			e := kind.build(b, w, records)
@@ -84,7 +84,7 @@ func BenchmarkEngines(b *testing.B) {
 // on each batch of records, so that other work on the machine hardly moves the ratio.
 func BenchmarkRatio(b *testing.B) {
 	const batch = 100
-	w, records := newWorld(b), readCSV(b, "records", table+".csv")
+	w, records := newWorld(b), recordsOf(table)
 	batches := len(records) / batch
 	built, best := make([]engine, len(engines)), make([][]time.Duration, len(engines))
 	for i, kind := range engines {

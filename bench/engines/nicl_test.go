@@ -49,7 +49,7 @@ func newNicl(t testing.TB, w *world, records []record) engine {
 		t.Fatal(diagnostics)
 	}
 	e.frame, e.engine = frame, frame.Engine()
-	e.sampleSlot, _ = frame.Slot("fieldSampleID")
+	e.sampleSlot, _ = frame.Slot("bagID")
 	for _, r := range records {
 		var cells []cell
 		for slot, register := range registers {
@@ -61,7 +61,7 @@ func newNicl(t testing.TB, w *world, records []record) engine {
 				cells = append(cells, cell{slot, v})
 			}
 		}
-		e.rows, e.ids = append(e.rows, cells), append(e.ids, r["massSampleID"])
+		e.rows, e.ids = append(e.rows, cells), append(e.ids, r["fractionID"])
 	}
 	return e
 }

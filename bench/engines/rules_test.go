@@ -9,42 +9,42 @@ import (
 )
 
 // The table's rules for the peers. Their languages agree on all of this but
-// the spelling of two text tests. A blank is "", the time none, or a false hasMass.
+// the spelling of two text tests. A blank is "", the time none, or a false hasWeight.
 
 var creates = []struct{ field, rule string }{
 	{"uid", `newUID(identity)`},
-	{"plotID", `plotOf(fieldSampleID)`},
-	{"setDate", `startOf(fieldSampleID)`},
-	{"collectDate", `endOf(fieldSampleID)`},
-	{"weighDate", `toUTC(typed_weighDate, plotID)`},
-	{"ovenStartDate", `toUTC(typed_ovenStartDate, plotID)`},
-	{"ovenEndDate", `toUTC(typed_ovenEndDate, plotID)`},
-	{"fieldSampleFate", `typed_fieldSampleFate == "" ? "processed" : typed_fieldSampleFate`},
-	{"massSampleFate", `typed_massSampleFate == "" ? "discarded" : typed_massSampleFate`},
+	{"plotID", `plotOf(bagID)`},
+	{"markedDate", `startOf(bagID)`},
+	{"cutDate", `endOf(bagID)`},
+	{"weighedDate", `toUTC(typed_weighedDate, plotID)`},
+	{"dryingStart", `toUTC(typed_dryingStart, plotID)`},
+	{"dryingEnd", `toUTC(typed_dryingEnd, plotID)`},
+	{"bagFate", `typed_bagFate == "" ? "sorted" : typed_bagFate`},
+	{"fractionFate", `typed_fractionFate == "" ? "composted" : typed_fractionFate`},
 }
 
 var checks = map[string]string{
-	"plotID":        `isPlot(plotID)`,
-	"trapID":        `trapID != ""`,
-	"weighDate":     `!(dryMass > 0.0 && collectDate > endOf2019) || weighDate == none || weighDate > ovenEndDate`,
-	"ovenStartDate": `ovenStartDate == none || ovenStartDate >= collectDate - halfDay`,
-	"ovenEndDate":   `!(dryMass > 0.0) || ovenEndDate == none || ovenEndDate > ovenStartDate`,
-	"eventID":       `eventID == "" ? !(collectDate > may2020) : MATCHES`,
-	"fieldSampleID": `known(fieldSampleID) && fieldSampleID != ""`,
+	"plotID":      `isPlot(plotID)`,
+	"quadratID":   `quadratID != ""`,
+	"weighedDate": `!(dryWeight > 0.0 && cutDate > january2023) || weighedDate == none || weighedDate > dryingEnd`,
+	"dryingStart": `dryingStart == none || dryingStart >= cutDate - halfDay`,
+	"dryingEnd":   `!(dryWeight > 0.0) || dryingEnd == none || dryingEnd > dryingStart`,
+	"campaign":    `campaign == "" ? !(cutDate > april2023) : MATCHES`,
+	"bagID":       `known(bagID) && bagID != ""`,
 
-	"fieldSampleFate":         `fieldSampleFate in LIST && ascii(fieldSampleFate)`,
-	"sampleCondition":         `sampleCondition == "" ? !(weighDate > march2020) : sampleCondition in LIST && ascii(sampleCondition)`,
-	"massSampleID":            `massSampleID == "" ? !(sampleCondition in ["Condition OK", "Cold chain broken"]) : STARTS`,
-	"massSampleFate":          `massSampleFate in LIST && massSampleFate != "" && ascii(massSampleFate)`,
-	"samplingProtocolVersion": `samplingProtocolVersion == "" || samplingProtocolVersion in LIST && ascii(samplingProtocolVersion)`,
-	"biogeoSample":            `biogeoSample == "" || biogeoSample in LIST && ascii(biogeoSample)`,
-	"functionalGroup":         `functionalGroup == "" || functionalGroup in LIST && ascii(functionalGroup)`,
-	"dryMass":                 `hasMass ? dryMass >= 0.0 : massSampleFate == "lost"`,
-	"qaDryMass":               `qaDryMass in LIST && qaDryMass != "" && ascii(qaDryMass)`,
-	"fulcrumPrimaryKey":       `ascii(fulcrumPrimaryKey)`,
+	"bagFate":      `bagFate in LIST && ascii(bagFate)`,
+	"bagState":     `bagState == "" ? !(weighedDate > february2023) : bagState in LIST && ascii(bagState)`,
+	"fractionID":   `fractionID == "" ? !(bagState in ["intact", "thawed"]) : STARTS`,
+	"fractionFate": `fractionFate in LIST && fractionFate != "" && ascii(fractionFate)`,
+	"protocol":     `protocol == "" || protocol in LIST && ascii(protocol)`,
+	"forChemistry": `forChemistry == "" || forChemistry in LIST && ascii(forChemistry)`,
+	"fraction":     `fraction == "" || fraction in LIST && ascii(fraction)`,
+	"dryWeight":    `hasWeight ? dryWeight >= 0.0 : fractionFate == "spilled"`,
+	"reweighed":    `reweighed in LIST && reweighed != "" && ascii(reweighed)`,
+	"balance":      `ascii(balance)`,
 }
 
-const eventPattern = `"LTR.20[0-9]{2}.[A-Z]{4}.[0-9]{2}"`
+const campaignPattern = `"20[0-9]{2}-[A-Z]{4}-[0-9]{2}"`
 
 // allChecks joins the checks into one sum, with a bit for each field that fails.
 func (w *world) allChecks(matches, starts string) string {
@@ -61,10 +61,10 @@ func (w *world) allChecks(matches, starts string) string {
 
 // variables types a record for the peers.
 func (w *world) variables(t testing.TB, r record) map[string]any {
-	mass, err := strconv.ParseFloat(r["dryMass"], 64)
+	mass, err := strconv.ParseFloat(r["dryWeight"], 64)
 	variables := map[string]any{
-		"identity": r["massSampleID"], "hasMass": err == nil, "none": time.Time{}, "halfDay": 12 * time.Hour,
-		"endOf2019": wallTime(t, "2019-12-31T00:00"), "march2020": wallTime(t, "2020-03-01T00:00"), "may2020": wallTime(t, "2020-05-01T00:00"),
+		"identity": r["fractionID"], "hasWeight": err == nil, "none": time.Time{}, "halfDay": 12 * time.Hour,
+		"january2023": wallTime(t, "2023-01-01T00:00"), "february2023": wallTime(t, "2023-02-01T00:00"), "april2023": wallTime(t, "2023-04-01T00:00"),
 	}
 	for _, field := range w.fields {
 		switch name := field["fieldName"]; field["dataType"] {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
@@ -26,17 +27,17 @@ func report(b *testing.B, figures map[string]float64) {
 }
 
 func BenchmarkNoSamples(b *testing.B) {
-	all := traps(b, *records)
-	empty := setup{workbook: litterfall(b), emptyLoop: batch}.drain(b, all, "")
-	worker := setup{workbook: litterfall(b)}.drain(b, all, worksheet.Accepted)
+	all := quadrats(b, *records)
+	empty := setup{workbook: survey.Workbook(), emptyLoop: batch}.drain(b, all, "")
+	worker := setup{workbook: survey.Workbook()}.drain(b, all, worksheet.Accepted)
 	report(b, map[string]float64{
 		"empty/s": empty.perSecond, "worker/s": worker.perSecond, "%-of-empty": 100 * worker.perSecond / empty.perSecond, "MB": worker.peakMB,
 	})
 }
 
 func BenchmarkSampleTree(b *testing.B) {
-	all, worker := forest(b, *records, parentsFirst...), setup{workbook: litterfall(b)}
-	empty := setup{workbook: litterfall(b), emptyLoop: batch}.drain(b, all, "")
+	all, worker := forest(b, *records, survey.ParentsFirst()...), setup{workbook: survey.Workbook()}
+	empty := setup{workbook: survey.Workbook(), emptyLoop: batch}.drain(b, all, "")
 	parents := worker.drain(b, all, worksheet.Accepted)
 	children := worker.drain(b, forest(b, *records, childrenFirst()...), worksheet.Accepted)
 	report(b, map[string]float64{
@@ -47,19 +48,19 @@ func BenchmarkSampleTree(b *testing.B) {
 }
 
 func BenchmarkSyncAlways(b *testing.B) {
-	rows := readCSV(b, "records", pertrap+".csv")
-	file, err := os.Create(filepath.Join(b.TempDir(), pertrap+".csv"))
+	table := generated[survey.Quadrats]
+	file, err := os.Create(filepath.Join(b.TempDir(), survey.Quadrats+".csv"))
 	must(b, err)
 	count, writer := *records/2, csv.NewWriter(file)
-	must(b, writer.Write(rows[0]))
+	must(b, writer.Write(table.Header))
 	for n := range count {
-		must(b, writer.Write(rows[1+n%(len(rows)-1)]))
+		must(b, writer.Write(table.Rows[n%len(table.Rows)]))
 	}
 	writer.Flush()
 	must(b, file.Close())
 
 	var oneSync, send, work float64
-	setup{workbook: litterfall(b), syncAlways: true}.with(b, func(r *rig) {
+	setup{workbook: survey.Workbook(), syncAlways: true}.with(b, func(r *rig) {
 		oneSync = r.publishSingly(count / 10)
 		r.preloadWith(func() {
 			started := time.Now()
@@ -77,7 +78,7 @@ func BenchmarkSyncAlways(b *testing.B) {
 // publishSingly is the rate of pipelined messages that the broker syncs one by one.
 func (r *rig) publishSingly(count int) float64 {
 	js, started := r.Stream.JetStream(), time.Now()
-	for m := range traps(r.b, count) {
+	for m := range quadrats(r.b, count) {
 		_, err := js.PublishAsync(stream.OutcomeSubject(worksheet.Accepted, "one", "sync"), m.Input.Data)
 		must(r.b, err)
 		if m.Input.Line%batch == 0 {
@@ -96,7 +97,7 @@ func BenchmarkLatency(b *testing.B) {
 			_, err := r.Stream.JetStream().Conn().ChanSubscribe("nicl.out.>", outcomes)
 			must(b, err)
 			var took []float64
-			for m := range traps(b, samples) {
+			for m := range quadrats(b, samples) {
 				time.Sleep(3 * time.Millisecond) // so that each record finds the system idle
 				started := time.Now()
 				r.Send(m)
@@ -108,8 +109,8 @@ func BenchmarkLatency(b *testing.B) {
 		})
 		return p50, p99
 	}
-	empty50, empty99 := measure(setup{workbook: litterfall(b), emptyLoop: 1})
-	p50, p99 := measure(setup{workbook: litterfall(b)})
+	empty50, empty99 := measure(setup{workbook: survey.Workbook(), emptyLoop: 1})
+	p50, p99 := measure(setup{workbook: survey.Workbook()})
 	report(b, map[string]float64{"empty-p50-ms": empty50, "empty-p99-ms": empty99, "p50-ms": p50, "p99-ms": p99, "p99-x": p99 / empty99})
 }
 
@@ -119,12 +120,12 @@ func BenchmarkTenTimes(b *testing.B) {
 		make   func(b *testing.B, count int) messages
 		status worksheet.Status
 	}{
-		{"records", traps, worksheet.Accepted},
-		{"samples", func(b *testing.B, count int) messages { return forest(b, count, parentsFirst...) }, worksheet.Accepted},
-		{"waiting", func(b *testing.B, count int) messages { return forest(b, count, parentsFirst[2:]...) }, worksheet.Waiting},
+		{"records", quadrats, worksheet.Accepted},
+		{"samples", func(b *testing.B, count int) messages { return forest(b, count, survey.ParentsFirst()...) }, worksheet.Accepted},
+		{"waiting", func(b *testing.B, count int) messages { return forest(b, count, survey.ParentsFirst()[2:]...) }, worksheet.Waiting},
 	} {
 		b.Run(load.name, func(b *testing.B) {
-			worker := setup{workbook: litterfall(b)}
+			worker := setup{workbook: survey.Workbook()}
 			small := worker.drain(b, load.make(b, *records/4), load.status)
 			large := worker.drain(b, load.make(b, *records/4*10), load.status)
 			report(b, map[string]float64{"small-s": small.seconds, "large-s": large.seconds, "time-x": large.seconds / small.seconds, "MB": large.peakMB})
@@ -134,16 +135,16 @@ func BenchmarkTenTimes(b *testing.B) {
 
 func BenchmarkLargeWorkbook(b *testing.B) {
 	const worksheets, locations = 500, 150_000
-	one := setup{workbook: observatory(b, 1, 0)}.drain(b, traps(b, *records), worksheet.Accepted)
-	many := setup{workbook: observatory(b, worksheets, locations)}.drain(b, spread(traps(b, *records), *records, worksheets), worksheet.Accepted)
+	one := setup{workbook: observatory(b, 1, 0)}.drain(b, quadrats(b, *records), worksheet.Accepted)
+	many := setup{workbook: observatory(b, worksheets, locations)}.drain(b, spread(quadrats(b, *records), *records, worksheets), worksheet.Accepted)
 	report(b, map[string]float64{"one/s": one.perSecond, "many/s": many.perSecond, "%-of-one": 100 * many.perSecond / one.perSecond, "MB": many.peakMB})
 }
 
 func BenchmarkFlood(b *testing.B) {
 	setup{workbook: observatory(b, 2, 0)}.with(b, func(r *rig) {
-		r.preload(traps(b, *records))
+		r.preload(quadrats(b, *records))
 		started := time.Now()
-		quiet := pipeline.Sent{Product: product, Table: copyName(1), Sequence: r.Send(row(copyName(1), 0, rowsOf(b, pertrap)[0]))}
+		quiet := pipeline.Sent{Product: survey.Product, Table: copyName(1), Sequence: r.Send(row(copyName(1), 0, rowsOf(b, survey.Quadrats)[0]))}
 		must(b, pipeline.AwaitSent(b.Context(), r.Stream, r.DB, quiet))
 		waited := time.Since(started)
 		r.AwaitIdle()

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
@@ -69,7 +70,7 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	}
 	must(b, r.process.Start())
 	defer func() { _, _ = r.process.Process.Kill(), r.process.Wait() }()
-	r.Send(row(pertrap, -1, rowsOf(b, pertrap)[0]))
+	r.Send(row(survey.Quadrats, -1, rowsOf(b, survey.Quadrats)[0]))
 	r.AwaitIdle()
 	measure(r)
 }

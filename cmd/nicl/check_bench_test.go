@@ -3,49 +3,19 @@
 package main
 
 import (
-	"bytes"
 	"encoding/csv"
-	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"runtime"
 	"runtime/debug"
-	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/niclstream/niclstream/internal/shareddata"
 	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/worksheet"
 )
-
-// writeCopies writes a litterfall table many times over. Each copy has its own
-// samples, and each row its own remarks.
-func writeCopies(b *testing.B, source string, copies int) (path string, rows int) {
-	lines := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(source)))).ReadAll())
-	opened := must(os.Create(filepath.Join(b.TempDir(), filepath.Base(source))))
-	defer opened.Close()
-	writer, cells := csv.NewWriter(opened), make([]string, len(lines[0]))
-	_ = writer.Write(lines[0])
-	for n := range copies {
-		prefix := fmt.Sprintf("N%04d.LTR.", n)
-		for _, line := range lines[1:] {
-			for i, cell := range line {
-				if cells[i] = strings.ReplaceAll(cell, "NEON.LTR.", prefix); lines[0][i] == "remarks" {
-					cells[i] = fmt.Sprint("row ", rows)
-				}
-			}
-			_ = writer.Write(cells)
-			rows++
-		}
-	}
-	if writer.Flush(); writer.Error() != nil {
-		b.Fatal(writer.Error())
-	}
-	return opened.Name(), rows
-}
 
 // cpuTime returns the processor time that work takes, the system's included.
 func cpuTime(work func()) time.Duration {
@@ -73,17 +43,24 @@ func readWithEncodingCSV(paths []string) {
 // BenchmarkCheck sets nicl check, on one core, beside encoding/csv only reading the
 // same files: 500,000 rows of a table without samples, and 200,000 of the whole tree.
 func BenchmarkCheck(b *testing.B) {
-	b.Run("traps", func(b *testing.B) { benchmarkCheck(b, "ltr_pertrap_in.csv", 3600) })
-	b.Run("tree", func(b *testing.B) { benchmarkCheck(b, "*.csv", 120) })
+	b.Run("quadrats", func(b *testing.B) { benchmarkCheck(b, 3600, survey.Quadrats) })
+	b.Run("tree", func(b *testing.B) { benchmarkCheck(b, 120, survey.ParentsFirst()...) })
 }
 
-func benchmarkCheck(b *testing.B, pattern string, copies int) {
-	workbook := must(loadSound(shareddata.Path(b, "neon", "litterfall", "workbook")))
+func benchmarkCheck(b *testing.B, copies int, tables ...string) {
+	if testing.Short() {
+		copies = 2
+	}
+	rules := b.TempDir()
+	if err := os.CopyFS(rules, survey.Workbook()); err != nil {
+		b.Fatal(err)
+	}
+	workbook, records := must(loadSound(rules)), survey.Generate(1)
 	var paths []string
 	rows := 0
-	for _, source := range must(filepath.Glob(filepath.Join(shareddata.Path(b, "neon", "litterfall", "records"), pattern))) {
-		path, n := writeCopies(b, source, copies)
-		paths, rows = append(paths, path), rows+n
+	for _, table := range tables {
+		paths = append(paths, must(records[table].WriteCSV(b.TempDir(), copies)))
+		rows += copies * len(records[table].Rows)
 	}
 	for _, format := range []string{"text", "jsonl"} {
 		b.Run(format, func(b *testing.B) {
