@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -61,7 +62,7 @@ func (db *DB) stretches(ctx context.Context, filter Filter) ([]stretch, error) {
 		return nil, fmt.Errorf("find the uploads with failures: %w", err)
 	}
 	slices.SortFunc(stretches, func(a, b stretch) int {
-		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(uploadKey(a.Upload), uploadKey(b.Upload)))
+		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(record.UploadNameHash(a.Upload), record.UploadNameHash(b.Upload)))
 	})
 	return stretches, nil
 }

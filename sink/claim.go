@@ -10,18 +10,6 @@ import (
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
-// A Claim is a sample that a row of some source makes.
-type Claim struct {
-	sample.Claim
-	Source Key
-}
-
-// A Link joins a source to a tag or barcode that it reads or claims.
-type Link struct {
-	Key    sample.Key
-	Source Key
-}
-
 const (
 	claimColumns = `source, class, tag, barcode, field, shared, pooled, parent_classes, parent_tags,
 		product, table_name, record_id, upload, line, generation, position, child, start_date, end_date, location`

@@ -7,30 +7,10 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-
-	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
 // keptChanges is how many transactions back sample_change reaches.
 const keptChanges = 1024
-
-// Changes is all that a batch writes.
-type Changes struct {
-	// Records are in the order of their keys, so that writers don't deadlock.
-	Records             []Rewrite
-	DropClaims          []Link
-	AddClaims           []Claim
-	DropReads, AddReads []Link
-	// ChangedSamples holds the tags and barcodes of dropped and added claims.
-	ChangedSamples []sample.Key
-	// SampleReaders holds the sources that were evaluated and read a sample.
-	SampleReaders []Key
-	// Unpublished holds the records whose outcome changed.
-	Unpublished []Key
-}
-
-// A Rewrite replaces a record. Old is nil for a new one.
-type Rewrite struct{ Old, New *Record }
 
 // A Receipt tells what a commit left to do.
 type Receipt struct {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -65,7 +66,7 @@ func (f Filter) where() *conditions {
 func (f Filter) whereRecord() *conditions {
 	c := f.where()
 	if f.Upload != "" {
-		c.add("upload_key = " + c.bind(uploadKey(f.Upload)))
+		c.add("upload_key = " + c.bind(record.UploadNameHash(f.Upload)))
 	}
 	return c
 }

@@ -1,104 +1,17 @@
 package sink
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"encoding/json"
-	"strconv"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
-
-// A Key stands for a record or an upload. The ways to make one are part of the
-// stored format.
-type Key = [16]byte
-
-// SourceKey is the key of a source record. A table's names and its subject
-// tokens give the same key.
-func SourceKey(product, table, id string) Key {
-	return hashKey("source", worksheet.Token(product), worksheet.Token(table), id)
-}
-
-// ChildKey is the key of a row that comes from a Fulcrum repeatable.
-func ChildKey(product, table, id string) Key {
-	return hashKey("child", worksheet.Token(product), worksheet.Token(table), id)
-}
-
-// FormerKey is the key of the deletion that a record leaves under its old names.
-func FormerKey(record Key, serial int64) Key {
-	return hashKey("former", string(record[:]), strconv.FormatInt(serial, 10))
-}
-
-func hashKey(parts ...string) Key {
-	text := make([]byte, 0, 256)
-	for _, part := range parts {
-		text = append(binary.AppendUvarint(text, uint64(len(part))), part...)
-	}
-	sum := sha256.Sum256(text)
-	return Key(sum[:])
-}
-
-// An Upload is a lab, a table and a name.
-type Upload struct{ Product, Table, Lab, Name string }
-
-// Key identifies the upload.
-func (u Upload) Key() Key {
-	return hashKey("upload", worksheet.Token(u.Product), worksheet.Token(u.Table), u.Lab, u.Name)
-}
-
-func uploadKey(name string) int64 { return int64(xxhash.Sum64String(name)) }
-
-// A Record is a source record with its outcome, or a child with its own.
-type Record struct {
-	Key Key
-	// Parent is a child's source, and otherwise zero.
-	Parent Key
-	Lab    string
-	// Outcome has no Status while the record's rows are its children.
-	Outcome worksheet.Outcome
-	// Revision is when the outcome's workbook was published.
-	Revision time.Time
-	// Digest hashes the outcome's status, values, failures and warnings.
-	Digest     int64
-	Start, End time.Time
-	Location   string
-
-	// The rest is zero on a child.
-	Source      Source
-	Reads       []sample.Key
-	ClaimKeys   []sample.Key
-	ClaimDigest int64
-}
-
-// A Source is what all the messages of one record add up to.
-type Source struct {
-	// Input is the winning message, with its ID as sent, the lowest Position
-	// of any message, and the earliest Received of its content.
-	Input worksheet.Input
-	// Sequence is the winning message's; 0 if only deletes have come.
-	Sequence uint64
-	// Tombstone is set when the winner is a delete with a version.
-	Tombstone bool
-	// DeletedThrough is the sequence of the last delete without a version.
-	DeletedThrough uint64
-	// Problem says why the winner's headers could not be read.
-	Problem string
-	// Copies holds the contents other than the winner's, which may come back.
-	Copies []Copy
-}
-
-// A Copy says when the stream first got some content.
-type Copy struct {
-	Content  int64
-	Received time.Time
-}
 
 // recordColumns is the order in which scanRecord reads and writeRecord writes.
 const (
@@ -143,7 +56,7 @@ func scanRecord(row pgx.CollectableRow) (*Record, error) {
 		in.ID = sentID.String
 	}
 	for i := 0; i+1 < len(copies); i += 2 {
-		s.Copies = append(s.Copies, Copy{copies[i], time.UnixMicro(copies[i+1]).UTC()})
+		s.Copies = append(s.Copies, Copy{Content: copies[i], Received: time.UnixMicro(copies[i+1]).UTC()})
 	}
 	return &r, nil
 }
@@ -154,7 +67,7 @@ func writeRecord(w *copyWriter, r *Record) {
 	w.key(r.Key)
 	w.key(r.Parent)
 	w.text(o.Product, o.Table, o.RecordID, r.Lab, o.Upload)
-	w.bigint(uploadKey(o.Upload))
+	w.bigint(record.UploadNameHash(o.Upload))
 	w.integer(o.Line)
 
 	w.textOrNull(string(o.Status))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -32,7 +33,7 @@ func countRecord(deltas map[cell]int64, r *Record, sign int64) {
 		return
 	}
 	o := &r.Outcome
-	c := cell{upload: Upload{o.Product, o.Table, r.Lab, o.Upload}, status: o.Status, revision: r.Revision.UnixMicro()}
+	c := cell{upload: Upload{Product: o.Product, Table: o.Table, Lab: r.Lab, Name: o.Upload}, status: o.Status, revision: r.Revision.UnixMicro()}
 	deltas[c] += sign
 	for _, failure := range o.Failures {
 		c.field, c.rule = failure.Field, failure.Rule
@@ -51,7 +52,7 @@ func queueTally(batch *pgx.Batch, rewrites []Rewrite) {
 	var cells []keyedCell
 	for c, delta := range deltas {
 		if u := c.upload; delta != 0 {
-			key := hashKey("tally", u.Product, u.Table, u.Lab, u.Name, string(c.status), strconv.FormatInt(c.revision, 10), c.field, c.rule)
+			key := record.HashKey("tally", u.Product, u.Table, u.Lab, u.Name, string(c.status), strconv.FormatInt(c.revision, 10), c.field, c.rule)
 			cells = append(cells, keyedCell{c, key, delta})
 		}
 	}

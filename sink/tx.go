@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
@@ -186,7 +187,7 @@ func (db *DB) Replace(ctx context.Context, upload Upload, through uint64) error 
 		select key from nicl.record
 		where table_name = any($1) and upload_key = $2 and lab = $3 and upload = $4 and product = any($5)
 			and parent is null and sequence <= $6 and status is distinct from 'deleted'`,
-		[]string{upload.Table, worksheet.Token(upload.Table)}, uploadKey(upload.Name), upload.Lab, upload.Name,
+		[]string{upload.Table, worksheet.Token(upload.Table)}, record.UploadNameHash(upload.Name), upload.Lab, upload.Name,
 		[]string{upload.Product, worksheet.Token(upload.Product)}, through)
 	batch.Queue(`commit`)
 	if err := db.pool.SendBatch(ctx, &batch).Close(); err != nil {

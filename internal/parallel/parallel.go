@@ -30,3 +30,14 @@ func Chunks(ctx context.Context, n, size int, do func(from, to int)) error {
 	helpers.Wait()
 	return ctx.Err()
 }
+
+// Each calls do for every index below n, on all cores, and returns when every
+// call has. It is for calls that take about a microsecond or more.
+func Each(n int, do func(i int)) {
+	const worthAGoroutine = 64
+	_ = Chunks(context.Background(), n, worthAGoroutine, func(from, to int) { // This context never ends.
+		for i := from; i < to; i++ {
+			do(i)
+		}
+	})
+}

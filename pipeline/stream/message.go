@@ -11,24 +11,25 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
 // Kind says what an input message does.
-type Kind string
+type Kind = record.Kind
 
 // The kinds of message.
 const (
 	// Record creates or edits a record.
-	Record Kind = ""
+	Record = record.Put
 	// Delete removes the record Input.ID. With Input.Version it beats that
 	// version and older ones; without, whatever stands earlier on the stream.
-	Delete Kind = "delete"
+	Delete = record.Delete
 	// Replace removes the rows of the upload Input.Lab, Input.Upload whose
 	// newest message is at or before Message.Through.
-	Replace Kind = "replace"
+	Replace = record.Replace
 )
 
 // A Message is one input. On one read from the stream, Product and Table are
@@ -53,8 +54,8 @@ const (
 	headerDecimalMark = "Nicl-Decimal-Mark"
 	headerThrough     = "Nicl-Through"
 
-	formatFlat    = "flat"
-	formatFulcrum = "fulcrum"
+	// defaultFormat is that of a message without the header.
+	defaultFormat = worksheet.Flat
 
 	// MaxNameBytes limits a record's ID, a lab and an upload's name.
 	MaxNameBytes = 512
@@ -76,8 +77,8 @@ func (m *Message) encode() (*nats.Msg, error) {
 			header[name] = []string{strconv.FormatInt(number, 10)}
 		}
 	}
-	if in.Format == worksheet.Fulcrum {
-		setText(headerFormat, formatFulcrum)
+	if in.Format != defaultFormat {
+		setText(headerFormat, record.TraitsOf(in.Format).Name)
 	}
 	setText(headerKind, string(m.Kind))
 	setText(headerID, in.ID)
@@ -112,14 +113,14 @@ func decode(subject string, header nats.Header, data []byte) (Message, error) {
 			DecimalMark: tabular.DecimalMark(reader.text(headerDecimalMark)),
 		},
 	}
-	if m.Input.ID == "" && header.Get(headerFormat) != formatFlat {
+	if m.Input.ID == "" && header.Get(headerFormat) != record.TraitsOf(defaultFormat).Name {
 		recognizeFulcrum(&m.Input)
 	}
 	if reader.err == nil {
 		reader.err = m.validate()
 	}
 	if reader.err != nil {
-		return Message{Product: product, Table: table, Input: worksheet.Input{Format: worksheet.Flat, Data: data}}, reader.err
+		return Message{Product: product, Table: table, Input: worksheet.Input{Format: defaultFormat, Data: data}}, reader.err
 	}
 	return m, nil
 }
@@ -130,8 +131,8 @@ func recognizeFulcrum(in *worksheet.Input) {
 	if !bytes.Contains(in.Data, []byte(`"form_values"`)) {
 		return
 	}
-	if record, err := fulcrum.ParseRecord(in.Data); err == nil && record.FormID != "" {
-		in.Format, in.ID, in.Version = worksheet.Fulcrum, record.ID, record.Version
+	if body, err := fulcrum.ParseRecord(in.Data); err == nil && body.FormID != "" {
+		in.Format, in.ID, in.Version = worksheet.Fulcrum, body.ID, body.Version
 	}
 }
 
@@ -154,15 +155,15 @@ func (m *Message) validate() error {
 			return fmt.Errorf("%s, %q, must be UTF-8 text without NUL", name.what, name.text)
 		}
 	}
-	switch {
+	switch traits := record.TraitsOf(in.Format); {
 	case m.Kind != Record && m.Kind != Delete && m.Kind != Replace:
 		return fmt.Errorf("header %s is %.40q; it must be %s or %s, or left out", headerKind, m.Kind, Delete, Replace)
 	case m.Kind == Replace && in.Upload == "":
 		return fmt.Errorf("a replace marker needs the header %s", headerUpload)
 	case m.Kind == Delete && in.ID == "":
 		return fmt.Errorf("a delete needs the header %s", headerID)
-	case in.Format == worksheet.Fulcrum && in.ID == "":
-		return fmt.Errorf("a Fulcrum record needs the header %s", headerID)
+	case traits.Versioned && in.ID == "":
+		return fmt.Errorf("a %s record needs the header %s", traits.Title, headerID)
 	case in.Version < 0:
 		return fmt.Errorf("the record's version is %d; it must be at least 0", in.Version)
 	}
@@ -198,13 +199,14 @@ func (r *headerReader) number(name string, bits int) int64 {
 
 func (r *headerReader) format() worksheet.Format {
 	name := r.header.Get(headerFormat)
-	if name == formatFulcrum {
-		return worksheet.Fulcrum
+	if name == "" {
+		return defaultFormat
 	}
-	if name != "" && name != formatFlat && r.err == nil {
-		r.err = fmt.Errorf("header %s is %.40q; it must be %s or %s", headerFormat, name, formatFlat, formatFulcrum)
+	format, known := record.FormatNamed(name)
+	if !known && r.err == nil {
+		r.err = fmt.Errorf("header %s is %.40q; it must be %s", headerFormat, name, strings.Join(record.FormatNames(), " or "))
 	}
-	return worksheet.Flat
+	return format
 }
 
 // escape percent-encodes all but visible ASCII, which alone survives in a header.
