@@ -95,6 +95,9 @@ func TestBadURLsAreNotEchoed(t *testing.T) {
 }
 
 func TestLogins(t *testing.T) {
+	if testing.Short() {
+		t.Skip("skipped with -short: it needs NATS")
+	}
 	isolate(t)
 	certs := testcerts.Write(t)
 	in := func(name string) string { return filepath.Join(certs, name) }

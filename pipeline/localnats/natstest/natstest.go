@@ -1,4 +1,5 @@
-// Package natstest gives a test its own JetStream servers.
+// Package natstest gives a test its own JetStream servers. With -short, it
+// skips the test.
 package natstest
 
 import (
@@ -18,6 +19,7 @@ func Start(t testing.TB) *localnats.Server {
 // StartWith is Start with options. The store is a temporary folder by default.
 func StartWith(t testing.TB, options localnats.Options) *localnats.Server {
 	t.Helper()
+	skipIfShort(t)
 	if options.StoreDir == "" {
 		options.StoreDir = t.TempDir()
 	}
@@ -32,6 +34,7 @@ func StartWith(t testing.TB, options localnats.Options) *localnats.Server {
 // StartCluster runs an empty cluster until the test ends.
 func StartCluster(t testing.TB, size int) []*localnats.Server {
 	t.Helper()
+	skipIfShort(t)
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	nodes, err := localnats.StartCluster(ctx, size, localnats.Options{StoreDir: t.TempDir()})
@@ -42,4 +45,12 @@ func StartCluster(t testing.TB, size int) []*localnats.Server {
 		t.Cleanup(node.Stop)
 	}
 	return nodes
+}
+
+// skipIfShort skips a test that needs NATS when tests run with -short.
+func skipIfShort(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("skipped with -short: it needs NATS")
+	}
 }

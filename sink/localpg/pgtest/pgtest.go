@@ -1,4 +1,5 @@
-// Package pgtest gives a test its own database on a real Postgres.
+// Package pgtest gives a test its own database on a real Postgres. With -short,
+// it skips the test.
 package pgtest
 
 import (
@@ -22,6 +23,7 @@ var databases atomic.Int64
 // Database returns the URL of an empty database, dropped when the test ends.
 func Database(t testing.TB) string {
 	t.Helper()
+	skipIfShort(t)
 	server, err := shared()
 	if err != nil {
 		t.Fatal(err)
@@ -42,6 +44,7 @@ func Database(t testing.TB) string {
 // restarts it. Use its database "postgres".
 func Start(t testing.TB) *localpg.Server {
 	t.Helper()
+	skipIfShort(t)
 	server, err := start()
 	if err != nil {
 		t.Fatal(err)
@@ -65,4 +68,12 @@ func execute(server *localpg.Server, statement string) error {
 	}
 	defer conn.Close(ctx)
 	return conn.Exec(ctx, statement).Close()
+}
+
+// skipIfShort skips a test that needs Postgres when tests run with -short.
+func skipIfShort(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("skipped with -short: it needs Postgres")
+	}
 }
