@@ -5,7 +5,7 @@ GOLANGCI_LINT := $(CURDIR)/.tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangc
 TAGS := soak,containers
 MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/*/go.mod))
 
-.PHONY: build install demo test lint test-containers soak bench postgres clean help
+.PHONY: build install demo test test-short lint test-containers soak bench docs docs-commands postgres clean help
 
 build: ## Build worker, publisher and nicl into bin/
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/worker ./cmd/publisher ./cmd/nicl
@@ -20,6 +20,9 @@ demo: build postgres ## Run the example survey through a real pipeline
 
 test: postgres ## Run every test, with the race detector
 	go test -race -timeout 12m ./...
+
+test-short: ## Run the tests that need no server
+	go test -short ./...
 
 # With -race, lint and test share one compilation of the dependencies.
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
@@ -37,11 +40,17 @@ soak: postgres ## Run the long fault test
 bench: postgres ## Measure speed and memory
 	bench/run
 
+docs: docs-commands ## Rewrite the generated pages
+	go test ./nicl -run Reference -update
+
+docs-commands: ## Rewrite only the command reference
+	go test ./cmd/nicl ./cmd/publisher ./cmd/worker -run CommandReference -update
+
 postgres: ## Install a Postgres server if there is none
 	@scripts/ensure postgres
 
 clean: ## Remove what was built
-	rm -rf bin .tools
+	rm -rf bin dist .tools
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' Makefile

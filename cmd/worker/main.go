@@ -3,11 +3,10 @@ package main
 
 import "github.com/niclstream/niclstream/cmd/internal/cli"
 
-func main() {
-	app := cli.App{
-		Name:        "worker",
-		Description: "Validate the records on the stream, store their outcomes in Postgres and publish them, until stopped.",
-		Root:        &workerCommand{},
-	}
-	app.Main()
+var app = cli.App{
+	Name:        "worker",
+	Description: "Validate the records on the stream, store their outcomes in Postgres and publish them, until stopped.",
+	Root:        &workerCommand{},
 }
+
+func main() { app.Main() }
