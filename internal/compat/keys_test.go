@@ -54,7 +54,7 @@ func TestSubjects(t *testing.T) {
 }
 
 var keyedWorkbook = fstest.MapFS{
-	"functions.nicl":          {Data: []byte("")},
+	"functions.nicl":          {Data: []byte("SUFFIX <- '.x'\nMARKED(text) <- text + SUFFIX\n")},
 	"reference/lovs.csv":      {Data: []byte("name,code\nhorizon,Organic\n")},
 	"reference/locations.csv": {Data: []byte("name,type,parent,timeZone\nMESA,SITE,,America/Denver\n")},
 	"notes.txt":               {Data: []byte("This is no part of the workbook.")},
@@ -69,7 +69,7 @@ P.1,list,a,string,[SPLIT_BY('|')],,,key
 P.1,pair,place,string,,,,key
 P.1,pair,a,string,,,,key
 P.1,derived,a,string,,,,
-P.1,derived,id,string,[a + '.x'],,,key
+P.1,derived,id,string,[MARKED(a)],,,key
 P.1,keyless,a,string,,,,
 `)},
 }
