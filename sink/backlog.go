@@ -21,7 +21,7 @@ type Backlog struct {
 	Clock time.Time
 }
 
-// Backlog is cheap enough to poll.
+// Backlog tells whether any work is waiting. It is cheap enough to poll.
 func (db *DB) Backlog(ctx context.Context) (Backlog, error) {
 	var b Backlog
 	var oldest *time.Time
@@ -46,8 +46,8 @@ func (db *DB) BacklogSize(ctx context.Context) (stale, unpublished int64, err er
 	return stale, unpublished, nil
 }
 
-// Published clears a Receipt's mark. It does not wait for the disk: to lose
-// it only publishes the outcomes twice.
+// Published clears a Receipt's mark. It does not wait for the disk: if a crash
+// brings the mark back, the outcomes are only published a second time.
 func (db *DB) Published(ctx context.Context, mark Key) error {
 	var batch pgx.Batch
 	batch.Queue(`select set_config('synchronous_commit', 'off', true)`)
@@ -58,14 +58,12 @@ func (db *DB) Published(ctx context.Context, mark Key) error {
 	return nil
 }
 
-// TakeUnpublished leases one mark that has gone untouched for a while, and
-// returns the outcomes that its records have now. The mark is zero if there is none.
+// TakeUnpublished takes over a mark that nobody has written or taken within lease,
+// as when its worker died before publishing. It returns the outcomes that the
+// mark's records have now. The mark is zero if there is none.
 func (db *DB) TakeUnpublished(ctx context.Context, lease time.Duration) (mark Key, outcomes []*worksheet.Outcome, err error) {
 	var records []Key
-	err = db.pool.QueryRow(ctx, `update nicl.unpublished set leased = clock_timestamp()
-		where id = (select id from nicl.unpublished where leased < clock_timestamp() - $1::interval
-			order by since limit 1 for update skip locked)
-		returning id, records`, lease).Scan(&mark, &records)
+	err = db.pool.QueryRow(ctx, takeUnpublishedSQL, lease).Scan(&mark, &records)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return Key{}, nil, nil
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// A stretch is an upload's part of the list of failures, or with no upload a
-// whole table's, and the number of matches that the tally has for it.
+// A stretch is the part of the list of failures that belongs to one upload, or to
+// a whole table if Upload is empty. Matches is its length according to the tally.
 type stretch struct {
 	Table, Upload string
 	Matches       int
@@ -22,8 +22,11 @@ type stretch struct {
 // FailuresPage is Failures for a page with a limit. It asks the tally which
 // uploads the page falls in, and so reads no other upload's records.
 func (db *DB) FailuresPage(ctx context.Context, filter Filter, page Page, visit func(lab string, o *worksheet.Outcome) error) error {
-	// One record can fail a rule in several fields, and a field under several rules.
-	if countsRecords := (filter.Field == "") == (filter.Rule == ""); !countsRecords && page.Offset > 0 {
+	// With only a field or only a rule, the tally may count a record several times:
+	// it can fail a rule in several fields, and a field under several rules. Such a
+	// count can't be used to skip records. A field fails any one rule only once.
+	countsRecords := (filter.Field == "") == (filter.Rule == "")
+	if !countsRecords && page.Offset > 0 {
 		return db.Failures(ctx, filter, page, visit)
 	}
 	stretches, err := db.stretches(ctx, filter)
@@ -45,8 +48,9 @@ func (db *DB) FailuresPage(ctx context.Context, filter Filter, page Page, visit 
 	return err
 }
 
-// stretches returns those with matches, in the order of Failures. A Filter can't
-// single out the records of no upload, so a table with any is one stretch.
+// stretches returns the stretches that have matches, in the order of Failures. A
+// Filter can't select the records that belong to no upload, so a table that has
+// such records is one stretch.
 func (db *DB) stretches(ctx context.Context, filter Filter) ([]stretch, error) {
 	where := filter.where()
 	where.add(`status in ('rejected', 'waiting')`)

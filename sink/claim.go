@@ -35,16 +35,16 @@ func queryClaims(ctx context.Context, q querier, keys []sample.Key) ([]Claim, er
 	var (
 		claims        []Claim
 		c             Claim
-		source        pgtype.UUID
+		recordKey     pgtype.UUID
 		classes, tags []string
 		position      int64
 		start, end    pgtype.Timestamptz
 	)
 	_, err := pgx.ForEachRow(rows, []any{
-		&source, &c.Class, &c.Tag, &c.Barcode, &c.Field, &c.Shared, &c.Pooled, &classes, &tags,
+		&recordKey, &c.Class, &c.Tag, &c.Barcode, &c.Field, &c.Shared, &c.Pooled, &classes, &tags,
 		&c.Product, &c.Table, &c.RecordID, &c.Upload, &c.Line, &c.Generation, &position, &c.Child, &start, &end, &c.Location,
 	}, func() error {
-		c.Source, c.Position, c.Start, c.End, c.Parents = source.Bytes, uint64(position), start.Time.UTC(), end.Time.UTC(), nil
+		c.Source, c.Position, c.Start, c.End, c.Parents = recordKey.Bytes, uint64(position), start.Time.UTC(), end.Time.UTC(), nil
 		for i, class := range classes {
 			c.Parents = append(c.Parents, sample.Ref{Class: class, Tag: tags[i]})
 		}
@@ -86,19 +86,19 @@ func writeRead(w *copyWriter, read Link) {
 }
 
 // queueUnlink deletes links from claim or sample_read. The lateral subquery
-// makes each an index probe, whatever the statistics of a fast-growing table say.
+// makes each link one index look-up; queries.go says why.
 func queueUnlink(batch *pgx.Batch, table string, links []Link) {
 	if len(links) == 0 {
 		return
 	}
-	keys, sources := make([]int64, len(links)), make([]Key, len(links))
+	keys, records := make([]int64, len(links)), make([]Key, len(links))
 	for i, link := range links {
-		keys[i], sources[i] = int64(link.Key), link.Source
+		keys[i], records[i] = int64(link.Key), link.Source
 	}
 	batch.Queue(`delete from `+table+` where ctid = any(array(
 		select found.ctid from unnest($1::bigint[], $2::uuid[]) as link(key, source),
 		lateral (select ctid from `+table+` t where t.key = link.key and t.source = link.source offset 0) found))`,
-		keys, uuids(sources))
+		keys, uuids(records))
 }
 
 // uuids puts keys in the form that pgx encodes without reflection.

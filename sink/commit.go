@@ -5,11 +5,10 @@ import (
 	"fmt"
 
 	"github.com/google/uuid"
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// keptChanges is how many transactions back sample_change reaches.
+// keptChanges is how many of the latest transactions' changes nicl.sample_change keeps.
 const keptChanges = 1024
 
 // A Receipt tells what a commit left to do.
@@ -39,8 +38,8 @@ func (tx *Tx) Commit(ctx context.Context, changes *Changes) (Receipt, error) {
 	return receipt, nil
 }
 
-// write deletes what changes and copies it in anew, which is one path for new
-// and old rows, and much cheaper than an upsert.
+// write deletes the old versions of what changes, and copies the new ones in.
+// That treats new and rewritten records alike, and is much cheaper than an upsert.
 func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 	var old []Key
 	for _, rewrite := range changes.Records {
@@ -68,38 +67,26 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 	return copyRows(ctx, conn, "nicl.sample_read (key, source)", changes.AddReads, writeRead)
 }
 
-// queueWake queues the step that runs alone; see the package's comment. It is
-// sent together with the commit, so the lock never waits on a worker.
+// queueWake queues the step that marks readers of samples stale, which the package
+// comment explains. It is sent in one round trip with the commit, so a slow or
+// frozen worker can't keep the lock that all workers share.
 func (tx *Tx) queueWake(changes *Changes, woken *int64) {
 	if len(changes.ChangedSamples)+len(changes.SampleReaders) == 0 {
 		return
 	}
-	count := func(tag pgconn.CommandTag) error { *woken += tag.RowsAffected(); return nil }
+	count := func(tag pgconn.CommandTag) error {
+		*woken += tag.RowsAffected()
+		return nil
+	}
 	batch, readers := tx.queued, uuids(changes.SampleReaders)
 	batch.Queue(`select pg_advisory_xact_lock($1, 0)`, lockSamples)
 	if len(readers) > 0 {
-		queueWakeOwn(batch, tx.lastChange, changes.SampleReaders).Exec(count)
+		batch.Queue(wakeOwnReadersSQL, tx.lastChange, readers, keptChanges).Exec(count)
 	}
 	if len(changes.ChangedSamples) == 0 {
 		return
 	}
 	changed := convertKeys[int64](changes.ChangedSamples)
-	batch.Queue(`insert into nicl.stale (source)
-		select source from nicl.sample_read where key = any($1) except select unnest($2::uuid[])`, changed, readers).Exec(count)
-	batch.Queue(`with logged as (
-			insert into nicl.sample_change select coalesce(max(id), 0) + 1, $1 from nicl.sample_change returning id)
-		delete from nicl.sample_change where id = (select id - $2 from logged)`, changed, keptChanges)
-}
-
-// queueWakeOwn marks the readers of what others changed since a change. When
-// the log no longer reaches back so far, it marks them all.
-func queueWakeOwn(batch *pgx.Batch, since int64, readers []Key) *pgx.QueuedQuery {
-	return batch.Queue(`insert into nicl.stale (source)
-		(select source from nicl.sample_read
-		 where key = any(array(select unnest(keys) from nicl.sample_change where id > $1))
-		 union all
-		 select unnest($2::uuid[]) where exists (select from nicl.sample_change where id > $1 + $3))
-		intersect
-		select unnest($2::uuid[]) where exists (select from nicl.sample_change where id > $1)`,
-		since, uuids(readers), keptChanges)
+	batch.Queue(wakeReadersSQL, changed, readers).Exec(count)
+	batch.Queue(logChangeSQL, changed, keptChanges)
 }

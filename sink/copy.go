@@ -99,9 +99,11 @@ func (w *copyWriter) bigint(values ...int64) {
 func (w *copyWriter) boolean(values ...bool) {
 	for _, value := range values {
 		w.word(1)
-		if w.buf = append(w.buf, 0); value {
-			w.buf[len(w.buf)-1] = 1
+		var bit byte
+		if value {
+			bit = 1
 		}
+		w.buf = append(w.buf, bit)
 	}
 }
 

@@ -1,10 +1,25 @@
-// Package sink keeps outcomes and samples in Postgres. It stores and fetches,
-// and decides nothing.
+// Package sink keeps records, outcomes and samples in Postgres. It stores and
+// fetches, and decides nothing.
 //
-// A worker's batch is one Tx. Row locks give each source record one writer at
-// a time. Samples are read without locks; instead a Tx that read or changed
-// any ends with a short step that runs alone, and marks stale both the
-// committed readers of what it changed, and its own readers of what others
-// changed meanwhile. So whichever of a reader and a writer commits second
-// sees the first, and no wake-up is lost.
+// It is a part of the worker, and not a general client of the database. Its
+// exported names keep working, but its writing methods rely on the worker to
+// call them in order and with consistent data. Other programs should read the
+// SQL views.
+//
+// A record is what a sender identifies by one ID. It is its own one row, unless
+// it is a Fulcrum record with a repeatable, whose rows are stored beside it. The
+// schema's columns named source, and the exported names with Source in them,
+// mean a record in this sense.
+//
+// A worker's batch is one [Tx]. Row locks give each record one writer at a time.
+// Samples are read without locks, so a batch may read a sample while another
+// changes it. To catch that, a Tx that read or changed any sample ends with a
+// short step under one lock that all workers share. The step marks stale:
+//
+//   - the committed records that read a sample which this Tx changed;
+//   - this Tx's own records that read a sample which another Tx changed
+//     meanwhile, as the log in nicl.sample_change tells.
+//
+// So whichever of a reader and a writer commits second sees the first, and the
+// reader is evaluated again.
 package sink

@@ -50,7 +50,7 @@ func (c *conditions) equalIfSet(column, value string) {
 
 func (c *conditions) sql() string { return strings.Join(c.terms, " and ") }
 
-// where holds for both nicl.tally and nicl.record.
+// where uses only the columns that nicl.tally and nicl.record share.
 func (f Filter) where() *conditions {
 	c := &conditions{terms: []string{"status is not null"}}
 	c.equalIfSet("product", f.Product)
@@ -107,7 +107,8 @@ const outcomeColumns = `lab, product, table_name, record_id, version, serial, wo
 func (db *DB) outcomes(ctx context.Context, where *conditions, page Page, visit func(string, *worksheet.Outcome) error) error {
 	sql := `select ` + outcomeColumns + ` from nicl.record where ` + where.sql() +
 		` order by table_name, upload_key, line, key offset ` + where.bind(page.Offset) + ` limit nullif(` + where.bind(page.Limit) + `, 0)`
-	// A plan made for the values at hand: uploads differ a millionfold in size.
+	// This mode has Postgres plan for the values at hand. No one plan suits both
+	// an upload of one row and one of a million.
 	rows, _ := db.pool.Query(ctx, sql, append([]any{pgx.QueryExecModeCacheDescribe}, where.args...)...)
 	return visitOutcomes(rows, visit)
 }
@@ -131,22 +132,22 @@ func visitOutcomes(rows pgx.Rows, visit func(string, *worksheet.Outcome) error) 
 	return nil
 }
 
-// OutcomesOf visits the outcomes of source records and their children, by line.
-func (db *DB) OutcomesOf(ctx context.Context, sources []Key, visit func(lab string, o *worksheet.Outcome) error) error {
+// OutcomesOf visits the outcomes of records and their rows, by line.
+func (db *DB) OutcomesOf(ctx context.Context, keys []Key, visit func(lab string, o *worksheet.Outcome) error) error {
 	rows, _ := db.pool.Query(ctx, `select `+outcomeColumns+` from nicl.record
-		where (key = any($1) or parent = any($1)) and status is not null order by line, record_id`, uuids(sources))
+		where (key = any($1) or parent = any($1)) and status is not null order by line, record_id`, uuids(keys))
 	return visitOutcomes(rows, visit)
 }
 
-// Record returns the row with an ID, and the source record that it comes from,
-// which is the same unless the row is a child. It may return ErrNotFound.
-func (db *DB) Record(ctx context.Context, product, table, id string) (row, source *Record, err error) {
+// Record returns the row with an ID, and the record that it comes from. The two
+// are the same unless the row is from a Fulcrum repeatable. It may return ErrNotFound.
+func (db *DB) Record(ctx context.Context, product, table, id string) (row, whole *Record, err error) {
 	row, err = db.firstRecord(ctx, ChildKey(product, table, id), SourceKey(product, table, id))
 	if err != nil || row.Parent == (Key{}) {
 		return row, row, err
 	}
-	source, err = db.firstRecord(ctx, row.Parent)
-	return row, source, err
+	whole, err = db.firstRecord(ctx, row.Parent)
+	return row, whole, err
 }
 
 func (db *DB) firstRecord(ctx context.Context, keys ...Key) (*Record, error) {

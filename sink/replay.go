@@ -20,9 +20,12 @@ type Phase string
 
 // The phases of a replay, in order.
 const (
-	Reading  Phase = "reading"  // the stream's messages
-	Settling Phase = "settling" // the records that they woke or missed
-	Done     Phase = "done"
+	// Reading is when workers take the scope's messages from the stream again.
+	Reading Phase = "reading"
+	// Settling is when the replay drains: workers evaluate the records that are marked stale.
+	Settling Phase = "settling"
+	// Done is when the replay has ended and has its report.
+	Done Phase = "done"
 )
 
 // A Scope is the part of the data that a replay covers. Zero fields cover everything.
@@ -103,19 +106,22 @@ func (db *DB) replay(ctx context.Context, where string, args ...any) (*Replay, e
 	return &r, nil
 }
 
-// inScope holds for the source records of replay p's table and sequences.
+// inScope is the condition that r is a record, and not a row of one, within the
+// table and the sequences of replay p.
 const inScope = `r.parent is null and r.sequence between p.first and p.through
 	and (p.table_name = '' or (r.table_name = p.table_name and r.product = p.product))`
 
-// SettleReplay ends the Reading phase, and marks stale the records of the scope
-// that no message reached: the stream has lost theirs, or it now names another record.
+// SettleReplay ends the Reading phase, so that the replay starts to drain. It
+// marks stale the records in scope that an older workbook still judges. Reading
+// missed those because the stream no longer has their messages, or because the
+// new workbook gives the messages another ID.
 func (db *DB) SettleReplay(ctx context.Context, id string) error {
 	_, err := db.pool.Exec(ctx, `
 		with p as (update nicl.replay set phase = 'settling' where id = $1 and phase = 'reading' returning *)
 		insert into nicl.stale (source)
 		select r.key from p, nicl.record r where r.revision < p.revision and `+inScope, id)
 	if err != nil {
-		return fmt.Errorf("settle the replay: %w", err)
+		return fmt.Errorf("start draining the replay: %w", err)
 	}
 	return nil
 }
@@ -128,20 +134,7 @@ func (db *DB) FinishReplay(ctx context.Context, id string) error {
 		if err != nil || ended.RowsAffected() == 0 {
 			return err
 		}
-		_, err = tx.Exec(ctx, `
-			update nicl.replay set report = (select jsonb_agg(t order by t.product, t.table, t.from, t.to, t.changed) from (
-				select r.product, r.table_name as "table", coalesce(b.status, '') as "from", r.status as "to",
-					b.digest is distinct from r.digest as changed, count(*) as records
-				from nicl.replay p, nicl.record r
-					left join nicl.replay_before b on b.key = r.key
-					left join lateral (select sequence from nicl.record where key = r.parent offset 0) parent on true
-				where p.id = $1 and r.status is not null and coalesce(parent.sequence, r.sequence) <= p.through
-					and (b.key is not null or r.status <> 'deleted')
-					and (b.digest is distinct from r.digest or (
-						coalesce(parent.sequence, r.sequence) >= p.first and r.status <> 'deleted'
-						and (p.table_name = '' or (r.table_name = p.table_name and r.product = p.product))))
-				group by 1, 2, 3, 4, 5) t)
-			where id = $1`, id)
+		_, err = tx.Exec(ctx, reportReplaySQL, id)
 		if err != nil {
 			return err
 		}

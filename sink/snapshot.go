@@ -18,10 +18,11 @@ func (db *DB) Snapshot(ctx context.Context, read func(*Snapshot) error) error {
 	return pgx.BeginTxFunc(ctx, db.pool, options, func(tx pgx.Tx) error { return read(&Snapshot{tx}) })
 }
 
-// Sources visits, some at a time and by position, the keys of the source
-// records of a table (or all) whose winning message is within two sequences.
+// Sources visits the keys of the records that are not deleted, and whose winning
+// message has a sequence from first to through. An empty table means every table.
+// The keys come by position, up to 1,000 at a time.
 func (s *Snapshot) Sources(ctx context.Context, product, table string, first, through uint64, visit func([]Key) error) error {
-	_, err := s.tx.Exec(ctx, `declare sources no scroll cursor for
+	_, err := s.tx.Exec(ctx, `declare records no scroll cursor for
 		select r.key from nicl.record r,
 			(select $1::text as product, $2::text as table_name, $3::bigint as first, $4::bigint as through) p
 		where `+inScope+` and r.status is distinct from 'deleted' order by r.position`, product, table, first, through)
@@ -29,7 +30,7 @@ func (s *Snapshot) Sources(ctx context.Context, product, table string, first, th
 		return fmt.Errorf("list records: %w", err)
 	}
 	for {
-		rows, _ := s.tx.Query(ctx, `fetch 1000 from sources`)
+		rows, _ := s.tx.Query(ctx, `fetch 1000 from records`)
 		keys, err := pgx.CollectRows(rows, pgx.RowTo[Key])
 		if err != nil {
 			return fmt.Errorf("list records: %w", err)
@@ -43,9 +44,9 @@ func (s *Snapshot) Sources(ctx context.Context, product, table string, first, th
 	}
 }
 
-// Records returns source records and their children.
-func (s *Snapshot) Records(ctx context.Context, sources []Key) ([]*Record, error) {
-	rows, _ := s.tx.Query(ctx, `select `+recordColumns+` from nicl.record where key = any($1) or parent = any($1)`, uuids(sources))
+// Records returns records and their rows.
+func (s *Snapshot) Records(ctx context.Context, keys []Key) ([]*Record, error) {
+	rows, _ := s.tx.Query(ctx, `select `+recordColumns+` from nicl.record where key = any($1) or parent = any($1)`, uuids(keys))
 	records, err := pgx.CollectRows(rows, scanRecord)
 	if err != nil {
 		return nil, fmt.Errorf("read records: %w", err)
@@ -58,7 +59,7 @@ func (s *Snapshot) Claims(ctx context.Context, keys []sample.Key) ([]Claim, erro
 	return queryClaims(ctx, s.tx, keys)
 }
 
-// Readers returns the sources whose outcomes depend on any of the keys.
+// Readers returns the records whose outcomes depend on any of the keys.
 func (s *Snapshot) Readers(ctx context.Context, keys []sample.Key) ([]Key, error) {
 	rows, _ := s.tx.Query(ctx, `select distinct source from nicl.sample_read where key = any($1)`, convertKeys[int64](keys))
 	readers, err := pgx.CollectRows(rows, pgx.RowTo[Key])

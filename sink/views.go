@@ -77,7 +77,8 @@ func changedViews(stored []storedView, views []View, revision time.Time) (change
 		delete(known, table{view.Product, view.Table})
 		next := storedView{view.Product, view.Table, old.Name, viewDefinition(view), revision}
 		if !exists {
-			if next.Name = view.Table; namesakes[view.Table] > 1 || taken[view.Table] {
+			next.Name = view.Table
+			if namesakes[view.Table] > 1 || taken[view.Table] {
 				next.Name = worksheet.Token(view.Product) + "_" + view.Table
 			}
 			next.Name = distinctIdentifier(next.Name, taken)
@@ -157,8 +158,8 @@ func typedValue(field *worksheet.Field, value string) string {
 	return text
 }
 
-// distinctIdentifier returns the name, or if it is taken or too long its start
-// and a hash, and takes that.
+// distinctIdentifier returns an identifier that is not yet in taken, and adds it.
+// That is the name itself if it is free and fits, and else its start and a hash.
 func distinctIdentifier(name string, taken map[string]bool) string {
 	identifier := name
 	for try := 0; taken[identifier] || len(identifier) > maxIdentifier; try++ {
