@@ -2,10 +2,12 @@ PREFIX ?= $(HOME)/.local
 BINDIR ?= $(if $(and $(GOBIN),$(filter file,$(origin PREFIX))),$(GOBIN),$(DESTDIR)$(PREFIX)/bin)
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := $(CURDIR)/.tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := $(CURDIR)/.tools/apidiff-$(APIDIFF_VERSION)/apidiff
 TAGS := soak,containers
 MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/*/go.mod))
 
-.PHONY: build install demo test test-short lint test-containers soak bench docs docs-commands postgres clean help
+.PHONY: build install demo test test-short lint lint-releases test-containers soak bench docs docs-commands postgres clean help
 
 build: ## Build worker, publisher and nicl into bin/
 	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/worker ./cmd/publisher ./cmd/nicl
@@ -25,11 +27,14 @@ test-short: ## Run the tests that need no server
 	go test -short ./...
 
 # With -race, lint and test share one compilation of the dependencies.
-lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
+lint: lint-releases $(GOLANGCI_LINT) ## Run go vet, golangci-lint and lint-releases
 	@set -e; export GOFLAGS="$$(go env GOFLAGS) -race"; for module in $(MODULES); do \
 		echo "lint $$module"; \
 		(cd $$module && go vet -tags $(TAGS) ./... && "$(GOLANGCI_LINT)" run --config "$(CURDIR)/.golangci.yml" ./...); \
 	done
+
+lint-releases: $(APIDIFF) ## Check that the released API, commands, flags and variables still exist
+	GOFLAGS="$$(go env GOFLAGS) -race" scripts/check-releases "$(APIDIFF)"
 
 test-containers: postgres ## Scale and restart the compose stack under load (needs Docker)
 	deploy/standins/with-images go test -tags containers -count 1 -timeout 20m -v ./deploy/
@@ -58,3 +63,7 @@ help: ## List the targets
 $(GOLANGCI_LINT):
 	@echo "Building golangci-lint $(GOLANGCI_LINT_VERSION) into .tools/." >&2
 	GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(APIDIFF):
+	@echo "Building apidiff $(APIDIFF_VERSION) into .tools/." >&2
+	GOBIN="$(@D)" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
