@@ -35,10 +35,10 @@ type Declaration struct {
 // Scope is the reference data that a frame is compiled against.
 type Scope struct {
 	// ScriptsOnly says that none is at hand, and that its absence is no error.
-	ScriptsOnly  bool
+	ScriptsOnly bool
 	// NoShortcuts compiles every call and comparison onto its general path. Tests
 	// use it to show that the shortcuts change no result.
-	NoShortcuts bool
+	NoShortcuts  bool
 	Lists        map[string]*CodeList
 	Tables       map[string]*Table
 	HasLocations bool

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"unicode"
 )
 
 // randomSource builds a well-formed pattern, nested to at most depth.
@@ -50,7 +51,7 @@ func TestTableAgreesWithRegexp(t *testing.T) {
 			}
 			for _, text := range texts {
 				got, ok := table.match(text)
-				if !ok && !strings.ContainsAny(text, "é\xff") {
+				if !ok && !strings.ContainsFunc(text, func(c rune) bool { return c > unicode.MaxASCII }) {
 					t.Fatalf("the table of %s gave up on %q", source, text)
 				}
 				if ok && got != plain.MatchString(text) {
