@@ -13,8 +13,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 )
 
@@ -152,9 +152,5 @@ func (p *project) awaitHealthy(workers int) {
 
 func (p *project) await(what string, done func() bool) {
 	p.t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); !done(); time.Sleep(500 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			p.t.Fatalf("gave up waiting for %s", what)
-		}
-	}
+	eventually.True(p.t, what, done)
 }

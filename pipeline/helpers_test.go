@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -63,14 +62,4 @@ func queryRows(t *testing.T, stack *pipelinetest.Stack, sql string) []string {
 	lines, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	must(t, err)
 	return lines
-}
-
-// await waits for a state that nothing announces.
-func await(t *testing.T, what string, reached func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !reached(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("never saw ", what)
-		}
-	}
 }

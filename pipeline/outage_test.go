@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -21,7 +22,7 @@ func TestTheWorkerWaitsOutEachServer(t *testing.T) {
 	worker := stack.StartWorker()
 	awaitReady := func(ready bool) {
 		t.Helper()
-		await(t, "readiness change", func() bool { return (worker.Ready() == nil) == ready })
+		eventually.True(t, "readiness change", func() bool { return (worker.Ready() == nil) == ready })
 	}
 	awaitReady(true)
 
@@ -72,7 +73,7 @@ func TestAnOlderWorkbookNeverOverwrites(t *testing.T) {
 
 	queryRows(t, stack, `update nicl.record set revision = revision + interval '1 microsecond'`)
 	stack.Send(message("t", `{"id":"a","n":2}`))
-	await(t, "the refusal", func() bool {
+	eventually.True(t, "the refusal", func() bool {
 		err := worker.Ready()
 		return err != nil && strings.Contains(err.Error(), "publish the workbook again")
 	})

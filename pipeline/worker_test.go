@@ -9,6 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
@@ -90,7 +91,7 @@ func TestInputsWaitForTheFirstWorkbook(t *testing.T) {
 	t.Parallel()
 	stack := pipelinetest.New(t)
 	worker := stack.StartWorker()
-	await(t, "the worker ready", func() bool { return worker.Ready() == nil })
+	eventually.True(t, "the worker ready", func() bool { return worker.Ready() == nil })
 	stack.Send(numbered("t", 3)...)
 	stack.Publish(plainWorkbook(""))
 	stack.AwaitIdle()
@@ -146,7 +147,7 @@ func TestAStoppedWorkerLosesNothing(t *testing.T) {
 	worker := stack.StartWorker(func(c *pipeline.Config) {
 		c.BatchSize, c.Observe = 10, func(pipeline.Step) { batches.Add(1) }
 	})
-	await(t, "a batch", func() bool { return batches.Load() > 0 })
+	eventually.True(t, "a batch", func() bool { return batches.Load() > 0 })
 	worker.Stop()
 	stack.StartWorker()
 	stack.AwaitIdle()

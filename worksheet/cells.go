@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/internal/flat"
 	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
@@ -175,7 +176,9 @@ func (e *evaluator) set(engine *nicl.Engine, slot int, cell string, kind flat.Ki
 		plain = cell
 	}
 	if err != nil {
-		engine.Refuse(slot, nicl.RuleDataType, cell, fmt.Sprintf("%s is %s; %v", e.sheet.fields[slot].Name, quote(cell), err))
+		// A failure is stored and published, so it has one wording for every reader.
+		cause := option.Word(err, option.AsFlag)
+		engine.Refuse(slot, nicl.RuleDataType, cell, fmt.Sprintf("%s is %s; %s", e.sheet.fields[slot].Name, quote(cell), cause))
 		return
 	}
 	engine.SetText(slot, plain)

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/sink/localpg/pgtest"
@@ -41,20 +41,19 @@ func startWorker(t *testing.T, args ...string) (*exec.Cmd, string) {
 // awaitAnswer waits until the status and body of a page match a pattern.
 func awaitAnswer(t *testing.T, url, pattern string) {
 	t.Helper()
-	want, last := regexp.MustCompile("(?s)"+pattern), ""
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+	want := regexp.MustCompile("(?s)" + pattern)
+	eventually.Succeeds(t, func() error {
 		response, err := http.Get(url)
 		if err != nil {
-			last = err.Error()
-			continue
+			return err
 		}
+		defer response.Body.Close()
 		body, _ := io.ReadAll(response.Body)
-		_ = response.Body.Close()
-		if last = fmt.Sprintf("%d %s", response.StatusCode, body); want.MatchString(last) {
-			return
+		if got := fmt.Sprintf("%d %s", response.StatusCode, body); !want.MatchString(got) {
+			return fmt.Errorf("%s answers %q, want %s", url, got, pattern)
 		}
-	}
-	t.Fatalf("%s answers %q, want %s", url, last, pattern)
+		return nil
+	})
 }
 
 func TestReadinessFollowsTheServers(t *testing.T) {

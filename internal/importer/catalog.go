@@ -15,10 +15,10 @@ type catalog struct {
 	codes  map[string][]string
 }
 
-func readCatalog(files []sourceFile) (*catalog, error) {
+func readCatalog(files []inputFile) (*catalog, error) {
 	c := &catalog{codes: map[string][]string{}}
 	files = slices.Clone(files)
-	slices.SortStableFunc(files, func(a, b sourceFile) int { // newest first
+	slices.SortStableFunc(files, func(a, b inputFile) int { // newest first
 		return cmp.Compare(publishedAt.FindString(path.Base(b.name)), publishedAt.FindString(path.Base(a.name)))
 	})
 	for _, file := range ofKind(files, variables) {

@@ -7,10 +7,12 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 // fromDownload drafts the workbook of a NEON download.
-func fromDownload(files []sourceFile, product string) (*Draft, error) {
+func fromDownload(files []inputFile, product string) (*Draft, error) {
 	d := newDraft()
 	published, err := readCatalog(files)
 	if err != nil {
@@ -39,7 +41,7 @@ func fromDownload(files []sourceFile, product string) (*Draft, error) {
 	return d, nil
 }
 
-func readValidation(file sourceFile, product string) ([]*table, error) {
+func readValidation(file inputFile, product string) ([]*table, error) {
 	rows, err := readRows(file, "table", "fieldName", "dataType")
 	if err != nil {
 		return nil, err
@@ -48,7 +50,7 @@ func readValidation(file sourceFile, product string) ([]*table, error) {
 		return nil, fmt.Errorf("%s has no rows", file.name)
 	}
 	if product == "" {
-		return nil, fmt.Errorf("the name of %s does not tell its data product; give it, as in --product DP0.10033.001", file.name)
+		return nil, option.Errorf("the name of %s does not tell its data product; give it, as in %v", file.name, option.Product.Set("DP0.10033.001"))
 	}
 	product = strings.TrimPrefix(product, "NEON.DOM.SITE.")
 	var tables []*table
@@ -84,7 +86,7 @@ func fileName(text string) string {
 }
 
 // productOf reads the Level 0 product from a file's name, or else from the other names of the download.
-func productOf(file sourceFile, files []sourceFile) string {
+func productOf(file inputFile, files []inputFile) string {
 	number := ""
 	if match := productNumber.FindStringSubmatch(path.Base(file.name)); match != nil {
 		number = match[1]
@@ -110,8 +112,8 @@ func productOf(file sourceFile, files []sourceFile) string {
 // every product that draws on it, and again with every site and month.
 type tableCopy struct {
 	*table
-	source string
-	share  float64 // of the file's tables that are of the same protocol
+	from  string
+	share float64 // of the file's tables that are of the same protocol
 }
 
 // chooseCopies keeps each table once, since a sample's class names its table but no product.
@@ -119,7 +121,7 @@ func (d *Draft) chooseCopies(copies []tableCopy) {
 	ranked := slices.Clone(copies)
 	slices.SortStableFunc(ranked, func(a, b tableCopy) int {
 		return cmp.Or(
-			cmp.Compare(publishedAt.FindString(path.Base(b.source)), publishedAt.FindString(path.Base(a.source))),
+			cmp.Compare(publishedAt.FindString(path.Base(b.from)), publishedAt.FindString(path.Base(a.from))),
 			cmp.Compare(b.share, a.share),
 			cmp.Compare(len(b.fields), len(a.fields)))
 	})
@@ -129,7 +131,7 @@ func (d *Draft) chooseCopies(copies []tableCopy) {
 		if !seen {
 			best[c.name] = c
 		} else if !sameRules(kept.table, c.table) {
-			differing[kept.source] = appendNew(differing[kept.source], c.name)
+			differing[kept.from] = appendNew(differing[kept.from], c.name)
 		}
 	}
 	for _, c := range copies {
@@ -137,9 +139,9 @@ func (d *Draft) chooseCopies(copies []tableCopy) {
 			d.tables = append(d.tables, c.table)
 		}
 	}
-	for _, source := range sortedKeys(differing) {
+	for _, from := range sortedKeys(differing) {
 		d.todo("The validation files disagree on %s. The rules are those of %s; import another file alone to use its rules.",
-			some(differing[source]), path.Base(source))
+			some(differing[from]), path.Base(from))
 	}
 }
 

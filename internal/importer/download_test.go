@@ -26,9 +26,9 @@ func folder(t *testing.T, files map[string]string) string {
 	return dir
 }
 
-func read(t *testing.T, source string) *Draft {
+func read(t *testing.T, input string) *Draft {
 	t.Helper()
-	draft, err := Read(source, "")
+	draft, err := Read(input, "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +80,7 @@ func TestLitterfallAgreesWithItsWorkbook(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file := sourceFile{name: "litterfall.csv", data: data}
+	file := inputFile{name: "litterfall.csv", data: data}
 	draft := read(t, folder(t, map[string]string{"validation_10033.csv": string(data)})) // its added columns are not read
 	rows, err := readRows(file)
 	if err != nil {

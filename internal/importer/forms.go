@@ -39,7 +39,7 @@ func parseChoiceLists(data []byte) []choiceList {
 }
 
 // fromForms drafts a table for each form, and one for each of its repeatables.
-func fromForms(files []sourceFile, product string) (*Draft, error) {
+func fromForms(files []inputFile, product string) (*Draft, error) {
 	d := newDraft()
 	shared := map[string]choiceList{}
 	for _, file := range files {

@@ -9,7 +9,7 @@ import (
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
-// A row is a row of a source file, read by column name.
+// A row is a row of an input file, read by column name.
 type row struct {
 	line    int
 	cells   []string
@@ -32,7 +32,7 @@ func (r row) get(column string) string {
 	return ""
 }
 
-func readRows(file sourceFile, required ...string) ([]row, error) {
+func readRows(file inputFile, required ...string) ([]row, error) {
 	reader, err := tabular.FromBytes(file.name, file.data, tabular.Options{Expect: required})
 	if err != nil {
 		return nil, err

@@ -49,11 +49,11 @@ func (d *Draft) inferSamples() {
 	for _, t := range d.tables {
 		markPrimary(t)
 		for _, f := range where(t.fields, (*field).needsSample) {
-			sources := sourcesOf(t, f, makers)
-			if f.class = neededClass(t, sources); f.class == "" {
+			candidates := makersFor(t, f, makers)
+			if f.class = neededClass(t, candidates); f.class == "" {
 				open = append(open, t.name+"."+f.name)
 			}
-			markPooled(t, f, sources)
+			markPooled(t, f, candidates)
 		}
 	}
 	if len(open) > 0 {
@@ -90,8 +90,8 @@ func madeClass(m maker, classes []string) string {
 	return ""
 }
 
-// sourcesOf returns the makers of the same name whose samples the table could need.
-func sourcesOf(t *table, need *field, makers []maker) []maker {
+// makersFor returns the makers of the same name whose samples the table could need.
+func makersFor(t *table, need *field, makers []maker) []maker {
 	// A history of identifications takes any sample, under the name sampleID.
 	if strings.HasSuffix(t.name, "History") {
 		return nil
@@ -112,21 +112,21 @@ func (m maker) descendsFrom(class string) bool {
 	return strings.HasPrefix(class, m.table.name+"_in.") || slices.Contains(m.table.rootClasses(), class)
 }
 
-// neededClass names the sources' classes only if they account for all that the
+// neededClass names the candidates' classes only if they account for all that the
 // table derives from: with too few, good records would wait for ever.
-func neededClass(t *table, sources []maker) string {
+func neededClass(t *table, candidates []maker) string {
 	for _, root := range t.rootClasses() {
 		// A third protocol that happens to use the name accounts for nothing.
 		accounts := func(m maker) bool {
 			return m.descendsFrom(root) && (m.table.prefix() == t.prefix() || strings.HasPrefix(root, m.table.prefix()+"_"))
 		}
 		// Classes without a table, as in water chemistry, hide which fields feed a lab.
-		if !strings.Contains(root, "_in.") || !slices.ContainsFunc(sources, accounts) {
+		if !strings.Contains(root, "_in.") || !slices.ContainsFunc(candidates, accounts) {
 			return ""
 		}
 	}
 	var classes []string
-	for _, m := range sources {
+	for _, m := range candidates {
 		switch {
 		case strings.HasPrefix(m.class, "="):
 			return ""
@@ -141,11 +141,11 @@ func neededClass(t *table, sources []maker) string {
 
 // markPooled: a pooling table that needs one tag, not a list, finds its samples
 // already pooled under that tag. The maker's other tags of the same form are too.
-func markPooled(t *table, need *field, sources []maker) {
+func markPooled(t *table, need *field, candidates []maker) {
 	if !hasSuffixFold(t.name, "pooling") || need.uses("SPLIT_BY") {
 		return
 	}
-	for _, m := range sources {
+	for _, m := range candidates {
 		for _, f := range where(m.table.fields, (*field).makesSample) {
 			if f == m.field || samePatternStart(f, m.field) {
 				f.roles = appendNew(f.roles, "pooled")

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 const listsFile = "reference/lovs.csv"
@@ -35,8 +37,8 @@ func (d *Draft) Write(dir string, force bool) ([]string, error) {
 		}
 	}
 	if len(conflicts) > 0 {
-		return nil, fmt.Errorf("%s already has %s with other content, so nothing was written; "+
-			"choose another --out, or overwrite with --force", dir, some(conflicts))
+		return nil, option.Errorf("%s already has %s with other content, so nothing was written; "+
+			"choose another %v, or overwrite with %v", dir, some(conflicts), option.Out, option.Force)
 	}
 	if err := d.addLists(dir, files); err != nil {
 		return nil, err
@@ -67,7 +69,7 @@ func (d *Draft) addLists(dir string, files map[string][]byte) error {
 	if err != nil {
 		return err
 	}
-	rows, err := readRows(sourceFile{name: path, data: content}, "name", "code")
+	rows, err := readRows(inputFile{name: path, data: content}, "name", "code")
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,8 @@ package invalid
 
 import (
 	"errors"
-	"fmt"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 // Err matches every marked error. Returned by itself, it means that the fault
@@ -20,9 +21,9 @@ func Mark(err error) error {
 	return markedError{err}
 }
 
-// Errorf returns a formatted error, marked.
+// Errorf returns a formatted error, marked. It may mention options, as in [option.Errorf].
 func Errorf(format string, args ...any) error {
-	return Mark(fmt.Errorf(format, args...))
+	return Mark(option.Errorf(format, args...))
 }
 
 type markedError struct{ error }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/spill"
@@ -105,7 +106,7 @@ func (s *site) answerFile(w http.ResponseWriter, r *request, respond func(*submi
 	}
 	defer sub.close()
 	for _, warning := range sub.file.Warnings {
-		a.say("warning: %s", inCurlWords(warning.Error()))
+		a.say("warning: %s", option.Word(&warning, asCurlField))
 	}
 	status, err := respond(sub, a)
 	if err != nil {
@@ -118,7 +119,7 @@ func (s *site) answerFile(w http.ResponseWriter, r *request, respond func(*submi
 func (s *site) checkFile(w http.ResponseWriter, r *request) error {
 	return s.answerFile(w, r, func(sub *submission, a *answer) (int, error) {
 		if sub.conflict != nil {
-			a.say("warning: %s", inCurlWords(sub.conflict.Error()))
+			a.say("warning: %s", option.Word(sub.conflict, asCurlField))
 		}
 		if sub.mode == upload.Replace {
 			effect, err := s.effect(r.Context(), sub)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/web/draft"
@@ -116,7 +117,7 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 		if problem == nil || problem.status >= http.StatusInternalServerError {
 			return err
 		}
-		status, body.Problem = problem.status, withoutFileName(held.Name, problem.message)
+		status, body.Problem = problem.status, withoutFileName(held.Name, option.Word(problem, asControl))
 	}
 	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + held.Name, Body: body})
 }

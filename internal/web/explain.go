@@ -30,12 +30,12 @@ func (s *site) explain(r *request, body *recordPage) error {
 		return nil
 	}
 	table := workbook.Route(worksheet.Token(stored.Product), worksheet.Token(stored.Table))
-	if table == nil || body.Source.Source.Problem != "" {
+	if table == nil || body.Root.Source.Problem != "" {
 		body.Unexplained = "No rule ran on this record."
 		return nil
 	}
-	in := body.Source.Source.Input
-	in.ID = body.Source.Outcome.RecordID
+	in := body.Root.Source.Input
+	in.ID = body.Root.Outcome.RecordID
 	rows := table.Rows(in)
 	at := slices.IndexFunc(rows, func(row *worksheet.Row) bool { return row.ID == stored.RecordID })
 	if at < 0 {

@@ -70,11 +70,11 @@ type faultGroup struct {
 	Example         string
 }
 
-func newGrid(r *request, opened *file.File) *grid {
+func newGrid(r *request, checked *file.File) *grid {
 	g := &grid{page: r.pageOf(gridRows), groups: map[faultKind]*faultGroup{}}
-	g.All = r.query.Get("rows") == "all" || r.query.Get("rows") == "" && opened.Inputs <= wholeFileRows
+	g.All = r.query.Get("rows") == "all" || r.query.Get("rows") == "" && checked.Inputs <= wholeFileRows
 	unknown := 0
-	for i, column := range opened.Columns {
+	for i, column := range checked.Columns {
 		if column.Field == nil {
 			if unknown++; unknown > unknownColumns {
 				continue

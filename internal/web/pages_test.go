@@ -160,8 +160,8 @@ func TestFulcrumRecordAndItsRows(t *testing.T) {
 	d := startIdle(t, folder)
 	d.StartWorker()
 	saved := readFile(t, shareddata.Path(t, "neon", "fulcrum", "soil-cores.json"))
-	source := file.Content{Name: "soil-cores.json", Bytes: strings.NewReader(saved), Size: int64(len(saved))}
-	opened, err := file.Open(t.Context(), pipelinetest.Load(t, folder), source, file.Options{})
+	content := file.Content{Name: "soil-cores.json", Bytes: strings.NewReader(saved), Size: int64(len(saved))}
+	opened, err := file.Open(t.Context(), pipelinetest.Load(t, folder), content, file.Options{})
 	must(t, err)
 	plans, err := upload.Prepare(t.Context(), d.Stream, upload.Refuse, opened)
 	must(t, err)

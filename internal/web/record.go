@@ -21,8 +21,9 @@ const (
 
 type recordPage struct {
 	*sink.Record
-	// Source is the record itself, unless that is a child of a Fulcrum repeatable.
-	Source     *sink.Record
+	// Root is the first row of the record, which holds its input. It is this row,
+	// unless this is a child of a Fulcrum repeatable.
+	Root       *sink.Record
 	UploadLink string
 	Children   recordList
 	Input      string
@@ -45,15 +46,15 @@ func (s *site) showRecord(w http.ResponseWriter, r *request) error {
 	if err != nil {
 		return err
 	}
-	record, source, err := s.DB.Record(ctx, filter.Product, filter.Table, r.query.Get("id"))
-	if errors.Is(err, sink.ErrNotFound) || err == nil && !r.viewer.Sees(source.Lab) {
+	record, root, err := s.DB.Record(ctx, filter.Product, filter.Table, r.query.Get("id"))
+	if errors.Is(err, sink.ErrNotFound) || err == nil && !r.viewer.Sees(root.Lab) {
 		return refuse(http.StatusNotFound, "There is no such record, or it is not yours to see.")
 	}
 	if err != nil {
 		return err
 	}
 	o := &record.Outcome
-	body := &recordPage{Record: record, Source: source, Input: indent(source.Source.Input.Data), Values: indent(o.Values)}
+	body := &recordPage{Record: record, Root: root, Input: indent(root.Source.Input.Data), Values: indent(o.Values)}
 	if o.Upload != "" {
 		body.UploadLink = uploadLink(sink.Upload{Product: o.Product, Table: o.Table, Lab: record.Lab, Name: o.Upload}).With()
 	}

@@ -35,19 +35,19 @@ type page struct {
 }
 
 var functions = template.FuncMap{
-	"asset":      assetAddress,
-	"link":       link,
-	"recordLink": recordLink,
-	"tableName":  tableName,
-	"awaited":    awaited,
-	"message":    message,
-	"clip":       clip,
-	"sentence":   sentence,
-	"inForm":     inFormWords,
-	"kind":       starter.Kind,
-	"number":     report.Number,
-	"count":      report.Count,
-	"join":       strings.Join,
+	"asset":       assetAddress,
+	"link":        link,
+	"recordLink":  recordLink,
+	"tableName":   tableName,
+	"awaited":     awaited,
+	"message":     message,
+	"clip":        clip,
+	"sentence":    sentence,
+	"fileWarning": fileWarning,
+	"kind":        starter.Kind,
+	"number":      report.Number,
+	"count":       report.Count,
+	"join":        strings.Join,
 }
 
 // templates has each page joined with the layout and the shared parts.

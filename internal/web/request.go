@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/web/access"
@@ -139,14 +140,19 @@ func findTable(workbook *worksheet.Workbook, name string) (*worksheet.Worksheet,
 
 // A refusal is an error that is fit to show.
 type refusal struct {
-	status  int
-	message string
+	status int
+	err    error
 }
 
-func (r *refusal) Error() string { return r.message }
+func (r *refusal) Error() string { return r.err.Error() }
+func (r *refusal) Unwrap() error { return r.err }
 
 func refuse(status int, format string, args ...any) error {
-	return &refusal{status, fmt.Sprintf(format, args...)}
+	return newRefusal(status, format, args...)
+}
+
+func newRefusal(status int, format string, args ...any) *refusal {
+	return &refusal{status, fmt.Errorf(format, args...)}
 }
 
 // refusalOf returns nil for an error that is the server's own trouble.
@@ -154,16 +160,19 @@ func refusalOf(err error) *refusal {
 	if r, ok := errors.AsType[*refusal](err); ok {
 		return r
 	}
+	if bad, ok := errors.AsType[*option.ValueError](err); ok {
+		return newRefusal(http.StatusBadRequest, "The %s must be %s.", bad.Name.Noun(), bad.Want)
+	}
 	if _, ok := errors.AsType[*upload.ConflictError](err); ok {
-		return &refusal{http.StatusConflict, err.Error()}
+		return &refusal{http.StatusConflict, err}
 	}
 	switch {
 	case errors.Is(err, invalid.Err):
-		return &refusal{http.StatusBadRequest, err.Error()}
+		return &refusal{http.StatusBadRequest, err}
 	case errors.Is(err, stream.ErrNoWorkbook):
-		return &refusal{http.StatusServiceUnavailable, sentence(stream.ErrNoWorkbook.Error())}
+		return newRefusal(http.StatusServiceUnavailable, "%s", sentence(stream.ErrNoWorkbook.Error()))
 	case sink.IsUnmigrated(err):
-		return &refusal{http.StatusServiceUnavailable, "No worker has started yet, so the database is empty. Try again when one runs."}
+		return newRefusal(http.StatusServiceUnavailable, "No worker has started yet, so the database is empty. Try again when one runs.")
 	}
 	return nil
 }
@@ -172,18 +181,18 @@ func (s *site) fail(w http.ResponseWriter, r *request, err error) {
 	problem := refusalOf(err)
 	if problem == nil {
 		s.logTrouble(r, err)
-		problem = &refusal{http.StatusServiceUnavailable, "The server could not finish this. Try again in a minute; the operator's log has the cause."}
+		problem = newRefusal(http.StatusServiceUnavailable, "The server could not finish this. Try again in a minute; the operator's log has the cause.")
 	}
 	if r.fromBrowser() {
 		if viewer, ok := s.identify(r); ok {
 			r.viewer = &viewer
 		}
-		message := inFormWords(problem.message)
+		message := option.Word(problem, asControl)
 		if s.render(w, r, problem.status, page{Name: "error", Title: http.StatusText(problem.status), Body: message}) == nil {
 			return
 		}
 	}
-	lines := strings.Split(inCurlWords(problem.message), "\n")
+	lines := strings.Split(option.Word(problem, asCurlField), "\n")
 	for i := range lines {
 		lines[i] = report.Printable(lines[i])
 	}

@@ -6,8 +6,6 @@ import (
 	"net/http"
 	"strings"
 
-	"golang.org/x/text/encoding/htmlindex"
-
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
@@ -46,24 +44,13 @@ func (r *request) fileOptions() (file.Options, error) {
 		}
 		options.Lab = r.viewer.Lab
 	}
-	_, knownMode := modes[r.query.Get("mode")]
-	_, encodingErr := htmlindex.Get(options.Encoding)
-	var problem string
-	switch order, mark := options.DateOrder, options.Decimal; {
-	case !knownMode:
-		problem = "The mode must be replace or append."
-	case order != "" && order != tabular.DayFirst && order != tabular.MonthFirst:
-		problem = "The date order must be dmy or mdy."
-	case mark != "" && mark != tabular.DecimalPoint && mark != tabular.DecimalComma:
-		problem = "The decimal mark must be point or comma."
-	case options.Encoding != "" && encodingErr != nil:
-		problem = "The encoding must be a name such as utf-8, windows-1252, macintosh or shift_jis."
-	case len(options.Lab) > stream.MaxNameBytes || len(options.Upload) > stream.MaxNameBytes:
-		problem = "The name of a lab or an upload is at most " + report.Count(stream.MaxNameBytes, "byte") + " long."
-	default:
-		return options, nil
+	if _, known := modes[r.query.Get("mode")]; !known {
+		return options, refuse(http.StatusBadRequest, "The mode must be replace or append.")
 	}
-	return options, refuse(http.StatusBadRequest, "%s", problem)
+	if len(options.Lab) > stream.MaxNameBytes || len(options.Upload) > stream.MaxNameBytes {
+		return options, refuse(http.StatusBadRequest, "The name of a lab or an upload is at most %s long.", report.Count(stream.MaxNameBytes, "byte"))
+	}
+	return options, nil
 }
 
 // prepare reads a file through, and sends nothing. The submission must be closed.

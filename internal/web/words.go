@@ -1,32 +1,53 @@
 package web
 
 import (
-	"regexp"
+	"cmp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
-// Messages about files name the flags of publisher send. The form's controls
-// and curl's fields are the same settings under other names.
-var (
-	formWords = strings.NewReplacer(
-		"--date-order dmy or --date-order mdy", "the option “Date order”",
-		"--decimal point or --decimal comma", "the option “Decimal mark”",
-		"--decimal comma or --decimal point", "the option “Decimal mark”",
-		"--date-order dmy", "“day first”", "--date-order mdy", "“month first”",
-		"--decimal point", "“decimal point”", "--decimal comma", "“decimal comma”",
-		"another --table", "another table",
-		"--table", "the option “Table”", "--sheet", "the option “Sheet”", "--encoding", "the option “Encoding”",
-		"give --replace", "replace it", "with --replace", "as a replacement", "--append", "add to it",
-		"--upload with a new name", "send it under a new name",
-	)
-	flagWord = regexp.MustCompile(`--(date-order|decimal|table|sheet|encoding|upload|lab|replace|append)\b( (?:dmy|mdy|point|comma)\b)?`)
-)
+// valueLabels are the choices that the form offers for an option.
+var valueLabels = map[string]string{
+	string(tabular.DayFirst): "day first", string(tabular.MonthFirst): "month first",
+	string(tabular.DecimalPoint): "decimal point", string(tabular.DecimalComma): "decimal comma",
+}
 
-func inFormWords(message string) string { return formWords.Replace(message) }
+// asControl words an option as the upload form shows it.
+func asControl(m option.Mention) string {
+	switch {
+	case m.Prose != "":
+		return m.Prose
+	case len(m.Values) == 1:
+		return "“" + cmp.Or(valueLabels[m.Values[0]], m.Values[0]) + "”"
+	}
+	return "the option “" + capitalize(m.Name.Noun()) + "”"
+}
+
+// asCurlField words an option as curl sends it.
+func asCurlField(m option.Mention) string {
+	return m.Typed(func(value string) string {
+		switch {
+		case m.Name == option.Replace || m.Name == option.Append:
+			return "-F mode=" + string(m.Name)
+		case value != "":
+			return "-F " + string(m.Name) + "=" + value
+		}
+		return "-F " + string(m.Name)
+	})
+}
+
+// fileWarning returns a warning's message for a page, without its file and line.
+func fileWarning(warning tabular.Error) string {
+	if warning.Err == nil {
+		return warning.Message
+	}
+	return option.Word(warning.Err, asControl)
+}
 
 // withoutFileName turns each "name:12: clause" into "Line 12: clause", for a page about that file.
 func withoutFileName(name, message string) string {
@@ -41,29 +62,20 @@ func withoutFileName(name, message string) string {
 	return strings.Join(lines, "\n")
 }
 
-func inCurlWords(message string) string {
-	return flagWord.ReplaceAllStringFunc(message, func(flag string) string {
-		switch name, value, _ := strings.Cut(flag[len("--"):], " "); {
-		case name == "replace" || name == "append":
-			return "-F mode=" + name
-		case value != "":
-			return "-F " + name + "=" + value
-		default:
-			return "-F " + name
-		}
-	})
-}
-
 // sentence makes a sentence of a clause that starts with an ordinary word.
 func sentence(clause string) string {
-	first, size := utf8.DecodeRuneInString(clause)
+	if clause != "" && !strings.ContainsAny(clause[len(clause)-1:], ".?!") {
+		clause += "."
+	}
+	return capitalize(clause)
+}
+
+func capitalize(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
 	if size == 0 {
 		return ""
 	}
-	if !strings.ContainsAny(clause[len(clause)-1:], ".?!") {
-		clause += "."
-	}
-	return string(unicode.ToUpper(first)) + clause[size:]
+	return string(unicode.ToUpper(first)) + text[size:]
 }
 
 // clip cuts text to about so many bytes.

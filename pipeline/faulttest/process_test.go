@@ -15,6 +15,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -119,14 +120,9 @@ func must(t *testing.T, err error) {
 // insist tries until the cluster has recovered enough to answer.
 func insist(t *testing.T, try func(context.Context) error) {
 	t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(50 * time.Millisecond) {
+	eventually.Succeeds(t, func() error {
 		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
-		err := try(ctx)
-		if cancel(); err == nil {
-			return
-		}
-		if time.Now().After(deadline) {
-			t.Fatal(err)
-		}
-	}
+		defer cancel()
+		return try(ctx)
+	})
 }

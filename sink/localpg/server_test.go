@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/sink/localpg"
 	"github.com/niclstream/niclstream/sink/localpg/pgtest"
 )
@@ -109,16 +109,11 @@ func TestServerDiesWithAKilledParent(t *testing.T) {
 	must(t, parent.Process.Kill())
 	_ = parent.Wait()
 
-	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(20 * time.Millisecond) {
+	eventually.True(t, "the server's folder removed", func() bool {
 		left, err := os.ReadDir(temporary)
 		must(t, err)
-		if len(left) == 0 {
-			break
-		}
-		if time.Now().After(deadline) {
-			t.Fatalf("left behind: %v", left)
-		}
-	}
+		return len(left) == 0
+	})
 	if conn, err := net.Dial("tcp", conn.RemoteAddr().String()); err == nil {
 		_ = conn.Close()
 		t.Error("the server still listens")

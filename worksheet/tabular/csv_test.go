@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/shareddata"
 )
 
@@ -58,7 +59,7 @@ func wantRows(t *testing.T, data string, opts Options, want string) {
 func wantFault(t *testing.T, data string, opts Options, line int, message string) {
 	t.Helper()
 	got, err := dump(data, opts)
-	if e, ok := errors.AsType[*Error](err); !ok || e.File != "f" || e.Line != line || !strings.Contains(e.Message, message) {
+	if e, ok := errors.AsType[*Error](err); !ok || e.File != "f" || e.Line != line || !strings.Contains(option.Word(e, option.AsFlag), message) {
 		t.Errorf("got %.80q, %v; want an error on line %d with %q", got, err, line, message)
 	}
 }

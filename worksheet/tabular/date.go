@@ -4,6 +4,8 @@ import (
 	"errors"
 	"strings"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 // DateOrder says how to read a date such as 03/04/2019. The zero value means
@@ -21,7 +23,7 @@ var (
 	errNoSuchDay      = errors.New("the calendar has no such day")
 	errShortYear      = errors.New("its year must have four digits, as in 2019-10-07")
 	errSerial         = errors.New("it looks like a spreadsheet's day number; format the cell as a date, and save the file again")
-	errOrderUnclear   = errors.New("the day or the month may come first; write it as year-month-day, or give --date-order dmy or --date-order mdy")
+	errOrderUnclear   = option.Errorf("the day or the month may come first; write it as year-month-day, or give %v", option.DateOrder.Set("dmy", "mdy"))
 	errWantDayFirst   = errors.New("it has the month first, but the file's dates have the day first")
 	errWantMonthFirst = errors.New("it has the day first, but the file's dates have the month first")
 )

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 const blockSize = 64 << 10
@@ -89,7 +91,7 @@ func openText(file *io.SectionReader, encodingName string) (textFile, error) {
 	case markSize > 0:
 	case encodingName != "":
 		if text.encoding, err = htmlindex.Get(encodingName); err != nil {
-			return text, fault(0, "unknown encoding %q; --encoding takes names such as utf-8, windows-1252, macintosh and shift_jis", encodingName)
+			return text, advise(0, "unknown encoding %q; %v takes names such as utf-8, windows-1252, macintosh and shift_jis", encodingName, option.Encoding)
 		}
 		if text.encoding == unicode.UTF8 {
 			text.encoding = nil
@@ -147,12 +149,12 @@ func (t textFile) detect() (textFile, error) {
 	if foreign, err := t.find(firstNotWestern); err != nil {
 		return t, err
 	} else if foreign >= 0 {
-		return t, fault(t.lineAt(foreign), "the text is neither UTF-8 nor Windows-1252; save the file as CSV UTF-8, or name its encoding with --encoding")
+		return t, advise(t.lineAt(foreign), "the text is neither UTF-8 nor Windows-1252; save the file as CSV UTF-8, or name its encoding with %v", option.Encoding)
 	}
 	if multibyte, err := t.find(firstMultibyte); err != nil {
 		return t, err
 	} else if multibyte >= 0 {
-		return t, fault(t.lineAt(invalid), "this line is not UTF-8, though line %d is; retype its special characters, or name the file's encoding with --encoding", t.lineAt(multibyte))
+		return t, advise(t.lineAt(invalid), "this line is not UTF-8, though line %d is; retype its special characters, or name the file's encoding with %v", t.lineAt(multibyte), option.Encoding)
 	}
 	t.encoding = charmap.Windows1252
 	return t, nil

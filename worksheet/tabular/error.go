@@ -1,6 +1,10 @@
 package tabular
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/niclstream/niclstream/internal/option"
+)
 
 // Error says why a file's content can't be read. Other errors of this package
 // come from the operating system.
@@ -8,7 +12,12 @@ type Error struct {
 	File    string
 	Line    int    // 0 if the fault is the whole file's
 	Message string // the cause and the remedy
+	// Err is nil, or the error whose text Message is.
+	Err error
 }
+
+// Unwrap returns Err.
+func (e *Error) Unwrap() error { return e.Err }
 
 func (e *Error) Error() string {
 	if e.Line == 0 {
@@ -20,6 +29,12 @@ func (e *Error) Error() string {
 // fault returns an Error, whose File the Reader fills in.
 func fault(line int, format string, args ...any) *Error {
 	return &Error{Line: line, Message: fmt.Sprintf(format, args...)}
+}
+
+// advise is fault for a message that mentions an option.
+func advise(line int, format string, args ...any) *Error {
+	err := option.Errorf(format, args...)
+	return &Error{Line: line, Message: err.Error(), Err: err}
 }
 
 // columnName returns a spreadsheet's letters for a column counted from 0.

@@ -3,6 +3,8 @@ package tabular
 import (
 	"errors"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 // DecimalMark is the character that starts a number's fraction. The zero value
@@ -20,7 +22,7 @@ var (
 	errPercent      = errors.New("it must be a number without a percent sign")
 	errWantPoint    = errors.New("it is written with a decimal comma, but the file's numbers have a decimal point")
 	errWantComma    = errors.New("it is written with a decimal point, but the file's numbers have a decimal comma")
-	errCommaUnclear = errors.New("its comma may be a decimal comma or a thousands separator; remove it, or give --decimal comma or --decimal point")
+	errCommaUnclear = option.Errorf("its comma may be a decimal comma or a thousands separator; remove it, or give %v", option.Decimal.Set("comma", "point"))
 )
 
 // Number returns a cell of a number column in plain form: an optional minus,

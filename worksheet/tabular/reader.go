@@ -175,7 +175,7 @@ func (r *Reader) Progress() float64 { return r.table.source.progress() }
 func (r *Reader) Warnings() []Error {
 	warnings := make([]Error, len(r.table.warnings))
 	for i, w := range r.table.warnings {
-		warnings[i] = Error{File: r.name, Line: w.Line, Message: w.Message}
+		warnings[i] = Error{File: r.name, Line: w.Line, Message: w.Message, Err: w.Err}
 	}
 	return warnings
 }

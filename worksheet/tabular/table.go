@@ -74,7 +74,7 @@ func (t *table) setHeader(p preview, expect expectation) error {
 }
 
 func (t *table) warn(warning *Error) {
-	if !slices.ContainsFunc(t.warnings, func(w *Error) bool { return *w == *warning }) {
+	if !slices.ContainsFunc(t.warnings, func(w *Error) bool { return w.Line == warning.Line && w.Message == warning.Message }) {
 		t.warnings = append(t.warnings, warning)
 	}
 }

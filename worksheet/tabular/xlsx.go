@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/option"
 )
 
 // workbook is an open XLSX file.
@@ -64,7 +66,7 @@ func openXLSX(file *io.SectionReader, name string, expect expectation) (*table, 
 		return nil, err
 	}
 	if others := slices.DeleteFunc(sheetNames(filled), func(name string) bool { return name == chosen.name }); len(others) > 0 {
-		t.warn(fault(0, "only the sheet %q is read, not %s; --sheet chooses another", chosen.name, quoteAll(others)))
+		t.warn(advise(0, "only the sheet %q is read, not %s; %v chooses another", chosen.name, quoteAll(others), option.Sheet))
 	}
 	t.open = func() (source, error) { return book.rows(chosen.sheet, t) }
 	return t, t.rewind()
@@ -110,7 +112,7 @@ func chooseSheet(filled []sheetPreview) (sheetPreview, error) {
 	best := slices.MaxFunc(filled, func(a, b sheetPreview) int { return cmp.Compare(a.matches, b.matches) })
 	rivals := slices.DeleteFunc(slices.Clone(filled), func(s sheetPreview) bool { return s.matches*2 < best.matches })
 	if len(rivals) > 1 {
-		return best, fault(0, "the sheets %s could each be the table; choose one with --sheet", quoteAll(sheetNames(rivals)))
+		return best, advise(0, "the sheets %s could each be the table; choose one with %v", quoteAll(sheetNames(rivals)), option.Sheet)
 	}
 	return best, nil
 }

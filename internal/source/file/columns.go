@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
@@ -13,7 +14,8 @@ func (t *tableFile) matchHeader() error {
 	header, line, fields := t.reader.Header(), t.reader.HeaderLine(), t.table.Fields()
 	matches := t.table.MatchHeader(header)
 	if len(header) > 0 && !slices.ContainsFunc(matches, func(c worksheet.Column) bool { return c.Field >= 0 }) {
-		return t.fault(line, "%s has none of the columns %s; the file needs a header row of its field names, or another --table", t.table.Table(), listHeader(header))
+		return t.fault(line, "%s has none of the columns %s; the file needs a header row of its field names, or another %v",
+			t.table.Table(), listHeader(header), option.Table.Phrase("%s", "table"))
 	}
 	taken := map[string]bool{}
 	for i, match := range matches {

@@ -3,7 +3,6 @@ package file
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/tabular"
@@ -40,7 +40,9 @@ type File struct {
 	Inputs      int
 	DateOrder   tabular.DateOrder
 	DecimalMark tabular.DecimalMark
-	// Choices differs between two readings of the same cells only if they give other values.
+	// Choices names the date order and decimal mark, but only where they change a
+	// value. It is part of an upload's digest, so that the same cells read another
+	// way count as other content.
 	Choices string
 	// Warnings are about the file as a whole, such as an unknown column.
 	Warnings []tabular.Error
@@ -127,15 +129,15 @@ func (f *File) EachAnonymous(ctx context.Context, visit func(*Row) error) error 
 	return f.read("", func() error { return f.tabular.eachAnonymous(ctx, visit) })
 }
 
-// Recycle says that no input visited so far is in use any more, so that those to
-// come may take their memory.
+// Recycle lets later inputs reuse the memory of those visited so far. The caller
+// must have finished with them.
 func (f *File) Recycle() {
 	if f.tabular != nil {
 		f.tabular.slab = f.tabular.slab[:0]
 	}
 }
 
-// read makes one more reading of a file, which must not change meanwhile.
+// read runs one pass over the file, and fails if the file changes before or during it.
 func (f *File) read(doing string, reading func() error) error {
 	if err := f.checkUnchanged(); err != nil {
 		return err
@@ -164,7 +166,8 @@ func (f *File) Close() error {
 }
 
 func (f *File) fault(line int, format string, args ...any) *tabular.Error {
-	return &tabular.Error{File: f.Name, Line: line, Message: fmt.Sprintf(format, args...)}
+	err := option.Errorf(format, args...)
+	return &tabular.Error{File: f.Name, Line: line, Message: err.Error(), Err: err}
 }
 
 func (f *File) warn(line int, format string, args ...any) {

@@ -14,6 +14,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/shareddata"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -90,13 +91,13 @@ func wantRefusal(t *testing.T, err error, parts ...string) {
 		t.Fatalf("got %v, want a refusal with %q", err, parts)
 	}
 	for _, part := range parts {
-		if !strings.Contains(err.Error(), part) {
+		if !strings.Contains(option.Word(err, option.AsFlag), part) {
 			t.Errorf("%q lacks %q", err, part)
 		}
 	}
 }
 
-func TestTheFileSettlesDatesAndNumbers(t *testing.T) {
+func TestTheFileDecidesDatesAndNumbers(t *testing.T) {
 	for _, c := range []struct {
 		name, content string
 		options       Options
@@ -107,7 +108,7 @@ func TestTheFileSettlesDatesAndNumbers(t *testing.T) {
 		{"two orders, no doubt", "set,got\n27/10/2019,10/28/2019\n", Options{}, "{set:2019-10-27,got:2019-10-28}"},
 		{"the order flag", "set\n03/04/2019\n", Options{DateOrder: "dmy"}, "{set:2019-04-03}"},
 		{"against the flag", "set\n03/04/2019\n13/04/2019\n04/27/2019\n", Options{DateOrder: "dmy"}, "{set:2019-04-03} {set:2019-04-13} !set"},
-		{"text settles nothing", "trap,mass\n\"1,5\",1.234\n", Options{}, "{trap:1,5,mass:1.234}"},
+		{"text decides nothing", "trap,mass\n\"1,5\",1.234\n", Options{}, "{trap:1,5,mass:1.234}"},
 		{"NA", "trap,set,mass\nNA,NA,NA\n", Options{}, "{trap:NA}"},
 		{"decimal commas", "mass;area\n1,234;1.234\n0,5;2\n", Options{}, "{mass:1.234,area:1234} {mass:0.5,area:2}"},
 		{"thousands", "mass,area\n\"1,234\",0.5\n", Options{}, "{mass:1234,area:0.5}"},
@@ -295,7 +296,7 @@ func TestOpenAll(t *testing.T) {
 	defer files.Close()
 	write("mass.csv", "mass\n1\n2\n")
 	err = files[0].Each(t.Context(), func(*worksheet.Worksheet, worksheet.Input) error { return errors.New("a row was read") })
-	if err == nil || !strings.Contains(err.Error(), "changed while") {
+	if err == nil || !strings.Contains(option.Word(err, option.AsFlag), "changed while") {
 		t.Errorf("after a change: %v", err)
 	}
 }
@@ -382,7 +383,7 @@ func TestAnonymousRowsLastUntilRecycled(t *testing.T) {
 
 func TestNoFlagIsAdvisedThatWouldBeRefused(t *testing.T) {
 	_, err := open(t, "mass.csv", "set,got\n27/10/2019,10/28/2019\n03/04/2019,03/04/2019\n", Options{})
-	if wantRefusal(t, err, "write the whole file one way"); strings.Contains(err.Error(), "--date-order") {
+	if wantRefusal(t, err, "write the whole file one way"); strings.Contains(option.Word(err, option.AsFlag), "--date-order") {
 		t.Errorf("%q advises a flag", err)
 	}
 }

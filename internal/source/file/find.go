@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
@@ -22,7 +23,7 @@ func headersOf(tables ...*worksheet.Worksheet) []string {
 }
 
 // namedIn returns the tables whose name stands in a file's or a sheet's, as in
-// "ltr_massdata (2).csv". Of names that hold one another, the longest counts.
+// "ltr_massdata (2).csv". If one such name contains another, only the longer counts.
 func namedIn(name string, tables []*worksheet.Worksheet) []*worksheet.Worksheet {
 	text := words(filepath.Base(name))
 	stem := func(table *worksheet.Worksheet) string { return words(strings.TrimSuffix(table.Table(), "_in")) }
@@ -78,7 +79,7 @@ func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) 
 	convincing := func(taken int) bool { return taken*2 > len(header) }
 	switch {
 	case len(named) > 0 && taken > takenByName && convincing(taken) && !convincing(takenByName):
-		return nil, f.fault(line, "the name says %s, but the header fits %s; say which with --table", listTables(named), listTables(byHeader))
+		return nil, f.fault(line, "the name says %s, but the header fits %s; say which with %v", listTables(named), listTables(byHeader), option.Table)
 	case len(named) == 1:
 		return named[0], nil
 	case len(byName) == 1:
@@ -88,9 +89,10 @@ func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) 
 	case len(byHeader) == 1 && convincing(taken):
 		return byHeader[0], nil
 	case len(byHeader) > 1 && convincing(taken):
-		return nil, f.fault(line, "the header fits %s equally; say which with --table", listTables(byHeader))
+		return nil, f.fault(line, "the header fits %s equally; say which with %v", listTables(byHeader), option.Table)
 	case taken > 0:
-		return nil, f.fault(line, "neither the file's name nor its header tells its table; name it with --table (the nearest, with %d of %d columns: %s)", taken, len(header), listTables(byHeader))
+		return nil, f.fault(line, "neither the file's name nor its header tells its table; name it with %v (the nearest, with %d of %d columns: %s)",
+			option.Table, taken, len(header), listTables(byHeader))
 	}
 	return nil, f.fault(line, "no table has any of the columns %s; the file needs a header row of field names", listHeader(header))
 }

@@ -49,12 +49,11 @@ func (files Files) Close() error {
 	return errors.Join(errs...)
 }
 
-// PrintWarnings writes the files' warnings, one a line.
+// PrintWarnings writes the files' warnings for the command line, one a line.
 func (files Files) PrintWarnings(w io.Writer) {
 	for _, file := range files {
 		for _, warning := range file.Warnings {
-			warning.Message = "warning: " + warning.Message
-			fmt.Fprintln(w, report.Printable(warning.Error()))
+			report.FileWarning(w, warning)
 		}
 	}
 }

@@ -93,7 +93,7 @@ func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) er
 	}
 }
 
-// survey is the first reading: it counts the rows, and settles how to read them.
+// survey is the first reading: it counts the rows, and decides how to read them.
 func (t *tableFile) survey(ctx context.Context, options Options) error {
 	s := newSurveyor(t)
 	t.content.progress.start("Reading", t.Name)
@@ -106,8 +106,8 @@ func (t *tableFile) survey(ctx context.Context, options Options) error {
 		usual = second
 	}
 	var dateErr, numberErr error
-	t.DateOrder, dateErr = t.settleDates(s.dates.tallies, options.DateOrder)
-	t.DecimalMark, numberErr = t.settleNumbers(s.numbers.tallies, options.Decimal, usual)
+	t.DateOrder, dateErr = t.decideDates(s.dates.tallies, options.DateOrder)
+	t.DecimalMark, numberErr = t.decideNumbers(s.numbers.tallies, options.Decimal, usual)
 	if sum(s.dates.tallies).unclear().found() {
 		t.Choices += string(t.DateOrder)
 	}

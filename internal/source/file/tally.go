@@ -11,7 +11,7 @@ import (
 type reading int
 
 const (
-	unsettled reading = iota - 1
+	undecided reading = iota - 1
 	first             // the day first, or a decimal point
 	second            // the month first, or a decimal comma
 )
@@ -98,7 +98,7 @@ func (t *tally) leaning() reading {
 	case t.only[second] > t.only[first]:
 		return second
 	}
-	return unsettled
+	return undecided
 }
 
 func (t *tally) mixed() bool { return t.only[first] > 0 && t.only[second] > 0 }

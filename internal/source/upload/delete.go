@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -81,11 +83,11 @@ func checkKnown(ctx context.Context, client *stream.Client, r *register) error {
 	case held.known:
 		return nil
 	case len(held.namesakes) > 0:
-		var flags []string
+		var labs []string
 		for _, lab := range held.namesakes[:min(len(held.namesakes), 5)] {
-			flags = append(flags, fmt.Sprintf("--lab %q", lab))
+			labs = append(labs, strconv.Quote(lab))
 		}
-		return invalid.Errorf("%s was never sent, but another lab has one of that name; give %s", r.upload, strings.Join(flags, " or "))
+		return invalid.Errorf("%s was never sent, but another lab has one of that name; give %v", r.upload, option.Lab.Set(labs...))
 	}
 	return invalid.Errorf("%s was never sent", r.upload)
 }
@@ -141,13 +143,13 @@ func resolve(ctx context.Context, table Table, id string, newest map[string]*wor
 		return worksheet.Input{}, err
 	}
 	if db == nil {
-		return worksheet.Input{}, invalid.Errorf("no file or Fulcrum record in %s has the ID %q; for the ID of a bare message, give --database-url", table.Table(), id)
+		return worksheet.Input{}, invalid.Errorf("no file or Fulcrum record in %s has the ID %q; for the ID of a bare message, give %v", table.Table(), id, option.DatabaseURL)
 	}
-	row, source, err := db.Record(ctx, table.Product(), table.Table(), id)
+	row, record, err := db.Record(ctx, table.Product(), table.Table(), id)
 	switch {
 	case errors.Is(err, sink.ErrNotFound) || sink.IsUnmigrated(err):
 		err = invalid.Errorf("%s has no record %q", table.Table(), id)
-	case err == nil && row != source:
+	case err == nil && row != record:
 		err = childError(id)
 	}
 	return worksheet.Input{ID: id}, err

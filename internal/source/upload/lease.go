@@ -5,8 +5,10 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 // leaseTime is how long an entry must stay unchanged before its holder counts
@@ -50,8 +52,8 @@ func (r *register) acquire(ctx context.Context, change func(*entry) error) (*lea
 				return &lease{r, e}, err
 			}
 		}
-		if err := pause(ctx, pollInterval); err != nil {
-			return nil, err
+		if !retry.Sleep(ctx, pollInterval) {
+			return nil, ctx.Err()
 		}
 	}
 }
@@ -104,24 +106,16 @@ func (l *lease) store(ctx context.Context, holder string) error {
 		// The newer revision may be our own, from a write whose answer was lost.
 		if now, readErr := l.read(ctx); readErr == nil && now.revision > l.entry.revision {
 			if now.Holder != l.entry.Holder {
-				return fmt.Errorf("another sender took over %s while this one was stalled; send the right file with --replace", l.upload)
+				return option.Errorf("another sender took over %s while this one was stalled; send the right file %v",
+					l.upload, option.Replace.Phrase("with %s", "as a replacement"))
 			}
 			l.entry.revision = now.revision
 		}
 		if time.Now().After(deadline) {
 			return err
 		}
-		if err := pause(ctx, pollInterval); err != nil {
-			return err
+		if !retry.Sleep(ctx, pollInterval) {
+			return ctx.Err()
 		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
 	}
 }

@@ -12,13 +12,13 @@ const recordsPerQuery = 2000
 
 // Outcomes visits the stored outcomes of a file's records, in its order. They
 // are the records' own, whichever upload last sent them.
-func Outcomes(ctx context.Context, db *sink.DB, opened *file.File, visit func(*worksheet.Outcome) error) error {
+func Outcomes(ctx context.Context, db *sink.DB, sent *file.File, visit func(*worksheet.Outcome) error) error {
 	var keys []sink.Key
 	flush := func() error {
 		defer func() { keys = keys[:0] }()
 		return db.OutcomesOf(ctx, keys, func(_ string, o *worksheet.Outcome) error { return visit(o) })
 	}
-	err := opened.EachRow(ctx, "", func(row *file.Row) error {
+	err := sent.EachRow(ctx, "", func(row *file.Row) error {
 		keys = append(keys, sink.SourceKey(row.Worksheet.Product(), row.Worksheet.Table(), row.Input.ID))
 		if len(keys) < recordsPerQuery {
 			return nil

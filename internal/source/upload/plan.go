@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -28,8 +29,8 @@ type Plan struct {
 func Prepare(ctx context.Context, client *stream.Client, mode Mode, files ...*file.File) ([]*Plan, error) {
 	var plans []*Plan
 	var refusals []error
-	for _, opened := range files {
-		p := &Plan{File: opened, client: client, mode: mode}
+	for _, f := range files {
+		p := &Plan{File: f, client: client, mode: mode}
 		switch err := p.check(ctx, plans); {
 		case err == nil:
 			plans = append(plans, p)
@@ -48,7 +49,7 @@ func Prepare(ctx context.Context, client *stream.Client, mode Mode, files ...*fi
 func (p *Plan) check(ctx context.Context, earlier []*Plan) error {
 	f := p.File
 	if f.Format == worksheet.Fulcrum && p.mode == Replace {
-		return invalid.Errorf("%s: --replace does not apply to Fulcrum records, where the higher version wins; send the file without it", f.Name)
+		return invalid.Errorf("%s: %v does not apply to Fulcrum records, where the higher version wins; send the file without it", f.Name, option.Replace)
 	}
 	if err := p.checkRows(ctx); err != nil || f.Format == worksheet.Fulcrum {
 		return err
@@ -59,7 +60,8 @@ func (p *Plan) check(ctx context.Context, earlier []*Plan) error {
 	}
 	for _, other := range earlier {
 		if other.register != nil && other.register.key == p.register.key && other.digest != p.digest && p.mode != Append {
-			return invalid.Errorf("%s and %s would both be %s; give --append to join them, or send each with its own --upload", other.File.Name, f.Name, p.register.upload)
+			return invalid.Errorf("%s and %s would both be %s; give %v to join them, or send each with its own %v",
+				other.File.Name, f.Name, p.register.upload, option.Append, option.Upload.Phrase("%s", "name"))
 		}
 	}
 	e, err := p.register.read(ctx)

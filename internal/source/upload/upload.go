@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
@@ -56,11 +57,16 @@ type ConflictError struct {
 	Unfinished bool
 }
 
-func (e *ConflictError) Error() string {
+func (e *ConflictError) Error() string { return e.Unwrap().Error() }
+
+// Unwrap returns the message, which mentions the options that resolve the conflict.
+func (e *ConflictError) Unwrap() error {
+	replace := option.Replace.Phrase("give %s", "replace it")
 	if e.Unfinished {
-		return fmt.Sprintf("%s: a replace or delete of %s has not finished; run that again, or give --replace", e.File, e.Upload)
+		return option.Errorf("%s: a replace or delete of %s has not finished; run that again, or %v", e.File, e.Upload, replace)
 	}
-	return fmt.Sprintf("%s: %s was sent before, with other content; give --replace if this file corrects it, --append if it adds to it, or --upload with a new name", e.File, e.Upload)
+	return option.Errorf("%s: %s was sent before, with other content; %v if this file corrects it, %v if it adds to it, or %v",
+		e.File, e.Upload, replace, option.Append.Phrase("%s", "add to it"), option.Upload.Phrase("%s with a new name", "send it under a new name"))
 }
 
 // Is makes a conflict the fault of the data.

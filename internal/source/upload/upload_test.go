@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -84,7 +85,7 @@ func (f *fixture) send(opened *file.File, mode Mode, want Effect) {
 
 func (f *fixture) refused(opened *file.File, mode Mode, message string) {
 	f.t.Helper()
-	if _, err := f.try(opened, mode); !errors.Is(err, invalid.Err) || !strings.Contains(err.Error(), message) {
+	if _, err := f.try(opened, mode); !errors.Is(err, invalid.Err) || !strings.Contains(option.Word(err, option.AsFlag), message) {
 		f.t.Fatalf("got %v, want a refusal with %q", err, message)
 	}
 }
@@ -326,7 +327,7 @@ func TestDeleteRecords(t *testing.T) {
 		`no record "typo"`:    remove("mass", ids[0], "typo"),
 		`Fulcrum record "r1"`: remove("core", "r1/child"),
 	} {
-		if !errors.Is(err, invalid.Err) || !strings.Contains(err.Error(), message) {
+		if !errors.Is(err, invalid.Err) || !strings.Contains(option.Word(err, option.AsFlag), message) {
 			t.Errorf("got %v, want %q", err, message)
 		}
 	}

@@ -8,10 +8,10 @@ import (
 	"runtime/debug"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/internal/shareddata"
 )
 
@@ -25,7 +25,7 @@ func Deployment(t *testing.T, pattern string, programs ...string) testscript.Par
 	t.Helper()
 	bin, example := build(t, programs), filepath.Join(shareddata.Root(t), "testdata", "example")
 	params := Params(t, pattern)
-	params.Cmds["eventually"] = eventually
+	params.Cmds["eventually"] = awaitOutput
 	params.Setup = func(env *testscript.Env) error {
 		env.Setenv("PATH", bin+string(filepath.ListSeparator)+env.Getenv("PATH"))
 		env.Setenv("EXAMPLE", example)
@@ -56,16 +56,13 @@ func build(t *testing.T, programs []string) (dir string) {
 	return dir
 }
 
-func eventually(ts *testscript.TestScript, negated bool, args []string) {
+func awaitOutput(ts *testscript.TestScript, negated bool, args []string) {
 	if negated || len(args) < 2 {
-		ts.Fatalf("usage: eventually PATTERN PROGRAM [ARG...]")
+		ts.Fatalf("usage: awaitOutput PATTERN PROGRAM [ARG...]")
 	}
 	pattern, err := regexp.Compile("(?m)" + args[0])
 	ts.Check(err)
-	for deadline := time.Now().Add(2 * time.Minute); time.Now().Before(deadline); time.Sleep(100 * time.Millisecond) {
-		if ts.Exec(args[1], args[2:]...) == nil && pattern.MatchString(ts.ReadFile("stdout")) {
-			return
-		}
-	}
-	ts.Fatalf("no output matched %s", args[0])
+	eventually.True(ts, "output that matches "+args[0], func() bool {
+		return ts.Exec(args[1], args[2:]...) == nil && pattern.MatchString(ts.ReadFile("stdout"))
+	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
@@ -25,7 +26,7 @@ const (
 // A cursor says how far the back-fill of one form has come. It is saved only
 // after JetStream has all that it covers.
 type cursor struct {
-	// Through: each record last updated before it is on the stream, or in Refused.
+	// Every record last updated before Through is on the stream, or in Refused.
 	Through time.Time `json:"through"`
 	// Tables are those that the records went to.
 	Tables []string `json:"tables"`
@@ -56,7 +57,7 @@ func loadCursor(ctx context.Context, bucket jetstream.KeyValue, formID string) (
 		return c, fmt.Errorf("read the cursor: %w", err)
 	}
 	if err := json.Unmarshal(entry.Value(), &c); err != nil {
-		return c, fmt.Errorf("read the cursor: %w; --full starts again", err)
+		return c, option.Errorf("read the cursor: %w; %v starts again", err, option.Full)
 	}
 	return c, nil
 }
@@ -70,7 +71,8 @@ func (c *cursor) advance(through time.Time) {
 	maps.DeleteFunc(c.Recent, func(_ string, e edition) bool { return e.Updated < oldest })
 }
 
-// save needs no lock: each of two syncs at once writes a cursor that is true.
+// save stores the cursor. It needs no lock: if two syncs run at once, each
+// cursor covers only what was sent, so either may win.
 func (c cursor) save(ctx context.Context, bucket jetstream.KeyValue, formID string) error {
 	if len(c.Recent) > maxRecent {
 		c.Recent = nil // they are sent again, which changes nothing

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"math/rand/v2"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -15,6 +14,9 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 const (
@@ -51,13 +53,13 @@ func New(config Config) (*Client, error) {
 	base, err := url.Parse(strings.TrimSuffix(strings.TrimRight(config.URL, "/"), "/api/v2"))
 	switch {
 	case err != nil || base.Host == "" || base.Scheme != "https" && base.Scheme != "http":
-		return nil, errors.New("--fulcrum-url must be a URL such as https://api.fulcrumapp.com")
+		return nil, option.Errorf("%v must be a URL such as https://api.fulcrumapp.com", option.FulcrumURL)
 	case config.Token == "":
 		return nil, errors.New("a Fulcrum API token is needed: set NICL_FULCRUM_TOKEN or NICL_FULCRUM_TOKEN_FILE")
 	case strings.ContainsFunc(config.Token, func(r rune) bool { return r <= ' ' || r > '~' }):
 		return nil, errors.New("the Fulcrum API token has a space or another character that no token has")
 	case config.CallsPerHour < 2:
-		return nil, errors.New("--fulcrum-rate must be at least 2 calls an hour")
+		return nil, option.Errorf("%v must be at least 2 calls an hour", option.FulcrumRate)
 	}
 	if config.FirstPause == 0 {
 		config.FirstPause = 500 * time.Millisecond
@@ -90,7 +92,8 @@ type temporaryError struct {
 func (c *Client) get(ctx context.Context, query url.Values, path ...string) ([]byte, error) {
 	target := c.base.JoinPath(path...)
 	target.RawQuery = query.Encode()
-	pause, failures, throttled := c.config.FirstPause, 0, time.Duration(0)
+	pauses := retry.Backoff{First: c.config.FirstPause, Max: maxPause, Jitter: true}
+	failures, throttled := 0, time.Duration(0)
 	for {
 		if err := c.limiter.Wait(ctx); err != nil {
 			return nil, fmt.Errorf("wait for Fulcrum's rate limit: %w", err)
@@ -100,23 +103,22 @@ func (c *Client) get(ctx context.Context, query url.Values, path ...string) ([]b
 		if !ok {
 			return body, err
 		}
-		wait := max(temporary.after, pause+rand.N(pause/2+1))
+		wait := max(temporary.after, pauses.Next())
 		if temporary.throttled {
 			throttled += wait
 		} else {
 			failures++
 		}
 		deadline, hasDeadline := ctx.Deadline()
-		if ctx.Err() != nil || failures >= maxFailures || max(throttled, wait) > maxThrottledWait || hasDeadline && time.Until(deadline) < wait {
+		outOfTime := ctx.Err() != nil || hasDeadline && time.Until(deadline) < wait
+		outOfPatience := failures >= maxFailures || max(throttled, wait) > maxThrottledWait
+		if outOfTime || outOfPatience {
 			return nil, temporary.error
 		}
 		c.config.Log.Warn("Fulcrum call failed; trying again", "error", err, "in", wait.Round(time.Millisecond))
-		select {
-		case <-ctx.Done():
+		if !retry.Sleep(ctx, wait) {
 			return nil, ctx.Err()
-		case <-time.After(wait):
 		}
-		pause = min(2*pause, maxPause)
 	}
 }
 
@@ -141,7 +143,7 @@ func (c *Client) call(ctx context.Context, target *url.URL) ([]byte, error) {
 	case err != nil:
 		return nil, &temporaryError{error: fmt.Errorf("read %s: %w", target.Redacted(), err)}
 	case len(body) > maxResponseBytes:
-		return nil, fmt.Errorf("the answer to %s is larger than 1 GiB; lower --page-size", target.Redacted())
+		return nil, option.Errorf("the answer to %s is larger than 1 GiB; lower %v", target.Redacted(), option.PageSize)
 	case !json.Valid(body):
 		return nil, &temporaryError{error: fmt.Errorf("the answer to %s is not whole JSON", target.Redacted())}
 	}
@@ -155,13 +157,13 @@ func refusal(target *url.URL, response *http.Response) error {
 	case status == http.StatusNotFound:
 		return fmt.Errorf("%s: %w, or hidden from this token", target.Redacted(), ErrNotFound)
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
-		return fmt.Errorf("%w; check the API token, its role, and that --fulcrum-url is your organisation's region", err)
+		return option.Errorf("%w; check the API token, its role, and that %v is your organisation's region", err, option.FulcrumURL)
 	case status == http.StatusPaymentRequired:
 		return fmt.Errorf("%w; the organisation's plan may not include the API", err)
 	case status == http.StatusTooManyRequests, status == http.StatusRequestTimeout, status >= http.StatusInternalServerError:
 		return &temporaryError{err, status == http.StatusTooManyRequests, retryAfter(response.Header.Get("Retry-After"))}
 	case status < http.StatusBadRequest:
-		return fmt.Errorf("%w; redirects are not followed, so check --fulcrum-url", err)
+		return option.Errorf("%w; redirects are not followed, so check %v", err, option.FulcrumURL)
 	}
 	return err
 }

@@ -21,7 +21,7 @@ const (
 	maxZipDepth  = 3
 )
 
-// A kind is what a source file is for.
+// A kind is what an input file is for.
 type kind int
 
 const (
@@ -32,8 +32,9 @@ const (
 	definition // JSON: a form or a choice list
 )
 
-// A sourceFile is a file of the source. One of no use keeps only its name, which may tell the product.
-type sourceFile struct {
+// An inputFile is a file of what is imported. A file of no known kind keeps only its
+// name, which may tell the product.
+type inputFile struct {
 	name string // with slashes
 	kind kind
 	data []byte
@@ -61,9 +62,9 @@ func kindOf(name string) kind {
 func hasExtension(name, extension string) bool { return strings.EqualFold(path.Ext(name), extension) }
 
 // Read drafts a workbook from a folder, a zip, a validation file or a form
-// definition. The product may be empty: it is then taken from the source.
-func Read(source, product string) (*Draft, error) {
-	files, err := readSource(source)
+// definition. The product may be empty: it is then taken from the files.
+func Read(input, product string) (*Draft, error) {
+	files, err := collect(input)
 	if err != nil {
 		return nil, err
 	}
@@ -74,42 +75,42 @@ func Read(source, product string) (*Draft, error) {
 		return fromForms(definitions, product)
 	}
 	return nil, fmt.Errorf("%s holds neither a validation file of NEON (validation_*.csv, which comes with "+
-		"observational products) nor a Fulcrum form definition (*.json)", source)
+		"observational products) nor a Fulcrum form definition (*.json)", input)
 }
 
-func ofKind(files []sourceFile, k kind) []sourceFile {
-	return where(files, func(f sourceFile) bool { return f.kind == k })
+func ofKind(files []inputFile, k kind) []inputFile {
+	return where(files, func(f inputFile) bool { return f.kind == k })
 }
 
-func readSource(source string) ([]sourceFile, error) {
-	info, err := os.Stat(source)
+func collect(input string) ([]inputFile, error) {
+	info, err := os.Stat(input)
 	if err != nil {
 		return nil, err
 	}
 	var c collector
-	switch name := filepath.ToSlash(source); {
+	switch name := filepath.ToSlash(input); {
 	case info.IsDir():
-		err = c.walk(os.DirFS(source), name, 0)
+		err = c.walk(os.DirFS(input), name, 0)
 	case hasExtension(name, ".zip"):
 		var archive *zip.ReadCloser
-		if archive, err = zip.OpenReader(source); err != nil {
-			return nil, fmt.Errorf("%s: %w", source, err)
+		if archive, err = zip.OpenReader(input); err != nil {
+			return nil, fmt.Errorf("%s: %w", input, err)
 		}
 		defer archive.Close()
 		err = c.walk(archive, name, 1)
 	default:
-		err = c.single(source)
+		err = c.single(input)
 	}
 	return c.files, err
 }
 
 type collector struct {
-	files []sourceFile
+	files []inputFile
 }
 
 // single takes one file whatever its name, and the files near it that complete it.
-func (c *collector) single(source string) error {
-	dir, base := filepath.ToSlash(filepath.Dir(source)), filepath.Base(source)
+func (c *collector) single(input string) error {
+	dir, base := filepath.ToSlash(filepath.Dir(input)), filepath.Base(input)
 	fsys, k, beside := os.DirFS(dir), validation, "."
 	wanted := []kind{variables, categoricalCodes}
 	if hasExtension(base, ".json") {
@@ -161,14 +162,14 @@ func (c *collector) unzip(fsys fs.FS, root, name string, depth int) error {
 }
 
 func (c *collector) add(fsys fs.FS, root, name string, k kind) error {
-	file := sourceFile{name: path.Join(root, name), kind: k}
+	file := inputFile{name: path.Join(root, name), kind: k}
 	if k != other {
 		var err error
 		if file.data, err = readLimited(fsys, name, maxFileBytes); err != nil {
 			return fmt.Errorf("%s: %w", file.name, err)
 		}
 		// A download repeats its metadata for every site and month.
-		if i := slices.IndexFunc(c.files, func(f sourceFile) bool { return bytes.Equal(f.data, file.data) }); i >= 0 {
+		if i := slices.IndexFunc(c.files, func(f inputFile) bool { return bytes.Equal(f.data, file.data) }); i >= 0 {
 			file.data = c.files[i].data
 		}
 	}
