@@ -1,15 +1,12 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
 
-	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/nicl"
 )
 
 func init() {
@@ -46,71 +43,23 @@ func (c *evalCommand) Run() error {
 	if c.JSONL && (c.Script != nil || c.In != "" || c.Set != nil || c.Check) {
 		return errors.New("--jsonl takes the script, in, set and check from each case, not from the command line")
 	}
-	options, host, err := c.Surroundings.load()
+	scripts, err := c.Surroundings.load()
 	if err != nil {
 		return err
 	}
 	if c.JSONL {
-		return answerCases(options, host)
+		return scripts.AnswerCases(os.Stdin, os.Stdout)
 	}
-	calc := &calculator{options: options, host: host, check: c.Check, in: typedValue(c.In)}
+	calc := scripts.Calculator(c.In, c.Check, os.Stdout, os.Stderr)
 	for _, pair := range c.Set {
 		name, text, ok := strings.Cut(pair, "=")
 		if !ok || strings.TrimSpace(name) == "" {
 			return fmt.Errorf("--set takes NAME=VALUE, not %s", report.Printable(pair))
 		}
-		calc.set(strings.TrimSpace(name), typedValue(text))
+		calc.Set(strings.TrimSpace(name), text)
 	}
 	if c.Script == nil {
-		return converse(calc)
+		return calc.Converse()
 	}
-	result, ok := calc.evaluate(*c.Script)
-	switch {
-	case !ok:
-		return invalid.Err
-	case result.kind == nicl.KindText:
-		_, err = fmt.Println(printableLines(result.value.String()))
-	default:
-		_, err = fmt.Println(report.Printable(result.shown))
-	}
-	return err
-}
-
-// printableLines is report.Printable for text whose line breaks are meant.
-func printableLines(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = report.Printable(line)
-	}
-	return strings.Join(lines, "\n")
-}
-
-// typedValue reads a value from the command line.
-func typedValue(text string) nicl.Value {
-	if len(text) >= 2 && text[0] == '\'' && text[len(text)-1] == '\'' {
-		return nicl.Text(text[1 : len(text)-1])
-	}
-	for _, t := range []nicl.Type{nicl.TypeReal, nicl.TypeDateTime} {
-		if v, err := t.Parse(text); err == nil {
-			return v
-		}
-	}
-	return nicl.Text(text)
-}
-
-func answerCases(options nicl.Options, host nicl.Host) error {
-	in, out := bufio.NewReader(os.Stdin), bufio.NewWriter(os.Stdout)
-	err := eachLine(in, func(_ int, line []byte) error {
-		if _, err := out.Write(append(nicl.RunCase(line, options, host).Answer, '\n')); err != nil {
-			return err
-		}
-		if in.Buffered() > 0 {
-			return nil
-		}
-		return out.Flush() // a program on the other end of the pipe may be waiting
-	})
-	if flushed := out.Flush(); err == nil {
-		err = flushed
-	}
-	return err
+	return calc.Print(*c.Script)
 }

@@ -3,9 +3,9 @@ package main
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/lint"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -31,13 +31,9 @@ nicl lint survey/workbook --format jsonl`
 }
 
 func (c *lintCommand) Run() error {
-	var all []worksheet.Finding
-	for _, path := range c.Paths {
-		findings, err := lint(path)
-		if err != nil {
-			return err
-		}
-		all = append(all, findings...)
+	all, err := lint.Paths(c.Paths)
+	if err != nil {
+		return err
 	}
 	write := report.Findings
 	if c.Format == "jsonl" {
@@ -54,31 +50,6 @@ func (c *lintCommand) Run() error {
 	return nil
 }
 
-func lint(path string) ([]worksheet.Finding, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		_, findings, err := loadFolder(path)
-		return findings, err
-	}
-	findings, err := worksheet.LintFile(os.DirFS(filepath.Dir(path)), filepath.Base(path))
-	return under(filepath.Dir(path), findings), err
-}
-
-// loadFolder loads a workbook, with findings that name files as the user can open them.
 func loadFolder(dir string) (*worksheet.Workbook, []worksheet.Finding, error) {
-	workbook, findings, err := worksheet.Load(os.DirFS(dir))
-	if err != nil {
-		return nil, nil, fmt.Errorf("reading the workbook %s: %w", dir, err)
-	}
-	return workbook, under(dir, findings), nil
-}
-
-func under(dir string, findings []worksheet.Finding) []worksheet.Finding {
-	for i := range findings {
-		findings[i].File = filepath.Join(dir, findings[i].File)
-	}
-	return findings
+	return lint.Folder(dir)
 }

@@ -5,13 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/upload"
-	"github.com/niclstream/niclstream/pipeline"
-	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 )
 
@@ -61,43 +58,19 @@ func (c *deleteCommand) Run(ctx context.Context, log *slog.Logger) error {
 		}
 		defer db.Close()
 	}
-	workbook, _, err := client.Follow().Current(ctx)
+	database, closeDatabase := c.Postgres.OnDemand()
+	defer closeDatabase()
+	deleted, err := upload.Deletion{Table: c.Table, Lab: c.Lab, Upload: c.Upload, IDs: c.IDs}.Send(ctx, client, database)
 	if err != nil {
 		return err
 	}
-	table, err := upload.FindTable(ctx, client, workbook, c.Table)
-	if err != nil {
-		return err
+	noun := "record"
+	if c.Upload != "" {
+		noun = "row"
 	}
-	deleted, last, err := c.delete(ctx, client, table)
-	if err != nil {
-		return err
-	}
-	fmt.Printf("deleted %s from %s\n", deleted, report.Printable(table.Table()))
+	fmt.Printf("deleted %s from %s\n", report.Count(deleted.Count, noun), report.Printable(deleted.Last.Table))
 	if !c.Waiting.Wait {
 		return nil
 	}
-	return c.Waiting.await(ctx, client, db, last)
-}
-
-func (c *deleteCommand) delete(ctx context.Context, client *stream.Client, table upload.Table) (string, pipeline.Sent, error) {
-	if c.Upload != "" {
-		rows, last, err := upload.Delete(ctx, client, upload.Upload{Table: table, Lab: c.Lab, Name: c.Upload})
-		return report.Count(rows, "row"), last, err
-	}
-	// The database is opened only for IDs that the stream does not show.
-	var db *sink.DB
-	defer func() {
-		if db != nil {
-			db.Close()
-		}
-	}()
-	ids := slices.Compact(slices.Sorted(slices.Values(c.IDs)))
-	last, err := upload.DeleteRecords(ctx, client, table, ids, func(ctx context.Context) (_ *sink.DB, err error) {
-		if db == nil && c.Postgres.Configured() {
-			db, err = c.Postgres.Open(ctx)
-		}
-		return db, err
-	})
-	return report.Count(len(ids), "record"), last, err
+	return c.Waiting.await(ctx, client, db, deleted.Last)
 }

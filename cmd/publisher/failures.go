@@ -3,16 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/internal/report/console"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -52,25 +48,19 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer db.Close()
-	filter, err := c.filter(ctx, db)
-	if err != nil {
-		return explainUnmigrated(err)
+	query := admin.FailureQuery{Table: c.Table, Lab: c.Lab, Upload: c.Upload, Field: c.Field, Rule: c.Rule}
+	if c.Status != "all" {
+		query.Status = worksheet.Status(c.Status)
 	}
 	if c.Summary {
-		return explainUnmigrated(summarizeFailures(ctx, db, filter))
+		counts, err := admin.CountFailures(ctx, db, query)
+		if err != nil {
+			return err
+		}
+		return console.FailureCounts(os.Stdout, counts)
 	}
-	return explainUnmigrated(c.list(ctx, db, filter))
-}
-
-func (c *failuresCommand) list(ctx context.Context, db *sink.DB, filter sink.Filter) error {
-	out := map[string]func(io.Writer) failures.Writer{
-		"text": failures.NewText, "csv": failures.NewCSV, "jsonl": failures.NewJSONLines,
-	}[c.Format](os.Stdout)
-	found := false
-	err := db.Failures(ctx, filter, sink.Page{Limit: int(c.Limit)}, func(lab string, o *worksheet.Outcome) error {
-		found = true
-		return out.Write(lab, o)
-	})
+	out := report.FailureFormats[c.Format](os.Stdout)
+	found, err := admin.ListFailures(ctx, db, query, int(c.Limit), out.Write)
 	if err != nil {
 		return err
 	}
@@ -78,69 +68,4 @@ func (c *failuresCommand) list(ctx context.Context, db *sink.DB, filter sink.Fil
 		fmt.Fprintln(os.Stderr, "No failures.")
 	}
 	return out.Flush()
-}
-
-func summarizeFailures(ctx context.Context, db *sink.DB, filter sink.Filter) error {
-	counts, err := db.FailureCounts(ctx, filter)
-	if err != nil {
-		return err
-	}
-	rows := [][]string{{"FAILURES", "PRODUCT", "TABLE", "STATUS", "FIELD", "RULE"}}
-	for _, c := range counts {
-		rows = append(rows, []string{fmt.Sprint(c.Failures), c.Product, c.Table, string(c.Status), c.Field, c.Rule})
-	}
-	return report.PrintColumns(os.Stdout, rows)
-}
-
-func (c *failuresCommand) filter(ctx context.Context, db *sink.DB) (sink.Filter, error) {
-	filter := sink.Filter{Lab: c.Lab, Upload: c.Upload, Field: c.Field, Rule: c.Rule}
-	if c.Status != "all" {
-		filter.Status = worksheet.Status(c.Status)
-	}
-	if c.Table == "" {
-		return filter, nil
-	}
-	// The database is asked rather than the workbook, since a record sent to an
-	// unknown or removed table has failures too.
-	counts, err := db.Counts(ctx, sink.Filter{}, time.Time{})
-	if err != nil {
-		return filter, err
-	}
-	filter.Product, filter.Table, err = findStoredTable(counts, c.Table)
-	return filter, err
-}
-
-func findStoredTable(counts []sink.Count, name string) (product, table string, err error) {
-	counts = slices.CompactFunc(counts, func(a, b sink.Count) bool { return a.Product == b.Product && a.Table == b.Table })
-	var all, matching []string
-	for _, c := range counts {
-		full := c.Product + "/" + c.Table
-		if full == name {
-			return c.Product, c.Table, nil
-		}
-		all = append(all, full)
-		if wanted := looseTableName(name); wanted == looseTableName(full) || wanted == looseTableName(c.Table) {
-			product, table, matching = c.Product, c.Table, append(matching, full)
-		}
-	}
-	switch {
-	case len(matching) > 1:
-		return "", "", fmt.Errorf("%q could be %s; name one in full", name, strings.Join(matching, " or "))
-	case len(all) == 0:
-		return "", "", fmt.Errorf("no record of table %q is stored, nor of any other", name)
-	case len(matching) == 0:
-		return "", "", fmt.Errorf("no record of table %q is stored; the tables with records are:\n  %s", name, strings.Join(all, "\n  "))
-	}
-	return product, table, nil
-}
-
-func looseTableName(name string) string {
-	return strings.TrimSuffix(strings.TrimPrefix(strings.ToLower(name), "neon.dom.site."), "_in")
-}
-
-func explainUnmigrated(err error) error {
-	if sink.IsUnmigrated(err) {
-		return fmt.Errorf("no worker has set up this database yet: %w", err)
-	}
-	return err
 }

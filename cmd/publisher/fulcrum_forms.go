@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/internal/source/fulcrum/feed"
-	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
+	"github.com/niclstream/niclstream/internal/source/fulcrum"
 )
 
 type fulcrumFormsCommand struct {
@@ -38,41 +38,18 @@ func (c *fulcrumFormsCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if c.List {
 		forms, err := api.Forms(ctx)
 		for _, form := range forms {
-			fmt.Printf("%s  %s\n", report.Printable(form.ID), report.Printable(form.Name))
+			report.Form(os.Stdout, form.ID, form.Name)
 		}
 		return err
 	}
-	ids, err := c.formIDs()
-	if err != nil {
-		return err
-	}
-	var missing []error
-	for _, id := range ids {
-		saved, err := feed.SaveForm(ctx, api, log, c.Dir, id)
-		switch {
-		case errors.Is(err, fulcrumapi.ErrNotFound):
-			missing = append(missing, err)
-		case err != nil:
-			return fmt.Errorf("form %s: %w", id, err)
-		case saved.Changed:
-			fmt.Printf("saved %s: %s\n", report.Printable(saved.Path), report.Printable(saved.Name))
-		default:
-			fmt.Printf("unchanged %s: %s\n", report.Printable(saved.Path), report.Printable(saved.Name))
-		}
-	}
-	return errors.Join(missing...)
-}
-
-func (c *fulcrumFormsCommand) formIDs() ([]string, error) {
 	if c.Dir == "" {
-		return nil, errors.New("name the workbook's folder, or ask for --list")
+		return errors.New("name the workbook's folder, or ask for --list")
 	}
-	if len(c.Form) > 0 {
-		return c.Form, nil
+	err = fulcrum.SaveForms(ctx, api, log, c.Dir, c.Form, func(saved fulcrum.SavedForm) {
+		report.SavedForm(os.Stdout, saved.Path, saved.Name, saved.Changed)
+	})
+	if errors.Is(err, fulcrum.ErrNoForms) {
+		return fmt.Errorf("no worksheet in %s has a fulcrumForm; name one with --form, which --list helps to find", c.Dir)
 	}
-	ids, err := feed.NamedForms(c.Dir)
-	if err == nil && len(ids) == 0 {
-		err = fmt.Errorf("no worksheet in %s has a fulcrumForm; name one with --form, which --list helps to find", c.Dir)
-	}
-	return ids, err
+	return err
 }

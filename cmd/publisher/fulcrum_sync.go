@@ -3,17 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"slices"
-	"strings"
-	"time"
+	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/internal/source/fulcrum/feed"
-	"github.com/niclstream/niclstream/worksheet"
+	"github.com/niclstream/niclstream/internal/source/fulcrum"
 )
 
 type fulcrumSyncCommand struct {
@@ -48,55 +43,8 @@ func (c *fulcrumSyncCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer client.Close()
-	workbook, _, err := client.Follow().Current(ctx)
-	if err != nil {
-		return err
-	}
-	ids, err := c.formIDs(workbook)
-	if err != nil {
-		return err
-	}
-	syncer := feed.Syncer{API: api, Stream: client, Log: log, PageSize: c.PageSize, Full: c.Full}
-	var failed, refused []error
-	for _, id := range ids {
-		result, err := syncer.Sync(ctx, workbook, id)
-		printSync(id, result)
-		if ctx.Err() != nil {
-			return errors.New("interrupted; the next sync resumes from here")
-		}
-		if refused = append(refused, result.Refused...); err != nil {
-			failed = append(failed, fmt.Errorf("form %s: %w", id, err))
-		}
-	}
-	if failed != nil {
-		return errors.Join(append(failed, refused...)...)
-	}
-	return invalid.Mark(errors.Join(refused...))
-}
-
-func (c *fulcrumSyncCommand) formIDs(workbook *worksheet.Workbook) ([]string, error) {
-	all := feed.FormIDs(workbook)
-	if len(all) == 0 {
-		return nil, errors.New("no table of the published workbook has a fulcrumForm")
-	}
-	for _, id := range c.Form {
-		if !slices.Contains(all, id) {
-			return nil, fmt.Errorf("form %q feeds no table of the published workbook; these do: %s", id, strings.Join(all, ", "))
-		}
-	}
-	if len(c.Form) > 0 {
-		return c.Form, nil
-	}
-	return all, nil
-}
-
-func printSync(formID string, result feed.Result) {
-	line := fmt.Sprintf("form %s: %d sent", report.Printable(formID), result.Sent)
-	if n := len(result.Refused); n > 0 {
-		line += fmt.Sprintf(", %d refused", n)
-	}
-	if !result.Through.IsZero() {
-		line += ", through " + result.Through.Format(time.RFC3339)
-	}
-	fmt.Println(line)
+	syncer := fulcrum.Syncer{API: api, Stream: client, Log: log, PageSize: c.PageSize, Full: c.Full}
+	return syncer.SyncAll(ctx, c.Form, func(formID string, result fulcrum.Result) {
+		report.SyncedForm(os.Stdout, formID, result.Sent, len(result.Refused), result.Through)
+	})
 }

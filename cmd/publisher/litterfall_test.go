@@ -39,7 +39,7 @@ func startLitterfall(t *testing.T, workers int) litterfall {
 	return l
 }
 
-// send runs publisher send, and waits until everything has settled.
+// send runs publisher send, and waits until the workers are idle.
 func (l litterfall) send(folder string, tables []string, flags ...string) {
 	l.t.Helper()
 	command := exec.CommandContext(l.t.Context(), "publisher", append([]string{"send"}, flags...)...)

@@ -3,14 +3,13 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"time"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/internal/admin/release"
-	"github.com/niclstream/niclstream/internal/admin/replay"
+	"github.com/niclstream/niclstream/internal/admin"
+	"github.com/niclstream/niclstream/internal/report/console"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -22,12 +21,12 @@ func init() {
 }
 
 type replayCommand struct {
-	Table    string        `help:"Replay only this table, as [PRODUCT/]TABLE."`
-	Since    replay.Moment `help:"Replay what the stream got at or after this time: 2026-03-01, 2026-03-01T08:00:00Z, or 36h ago as 36h." placeholder:"TIME"`
-	Until    replay.Moment `help:"Replay what the stream got before this time." placeholder:"TIME"`
-	DryRun   bool          `help:"Write nothing; show what would change." xor:"mode"`
-	Workbook string        `help:"With --dry-run, try the draft workbook in this folder." placeholder:"DIR" env:"NICL_DRAFT_WORKBOOK"`
-	Cancel   bool          `help:"End the running replay where it is." xor:"mode"`
+	Table    string `help:"Replay only this table, as [PRODUCT/]TABLE."`
+	Since    moment `help:"Replay what the stream got at or after this time: 2026-03-01, 2026-03-01T08:00:00Z, or 36h ago as 36h." placeholder:"TIME"`
+	Until    moment `help:"Replay what the stream got before this time." placeholder:"TIME"`
+	DryRun   bool   `help:"Write nothing; show what would change." xor:"mode"`
+	Workbook string `help:"With --dry-run, try the draft workbook in this folder." placeholder:"DIR" env:"NICL_DRAFT_WORKBOOK"`
+	Cancel   bool   `help:"End the running replay where it is." xor:"mode"`
 
 	NATS     connect.NATS     `embed:""`
 	Postgres connect.Postgres `embed:""`
@@ -66,37 +65,38 @@ func (c *replayCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer db.Close()
-	if c.Cancel {
-		return replay.Cancel(ctx, client, db, os.Stdout)
-	}
-	workbook, err := c.workbook(ctx, client)
-	if err != nil {
-		return err
-	}
-	scope := sink.Scope{Since: time.Time(c.Since), Until: time.Time(c.Until)}
-	if c.Table != "" {
-		sheet, err := workbook.Find(c.Table)
+	request := admin.ReplayRequest{Table: c.Table, Since: time.Time(c.Since), Until: time.Time(c.Until)}
+	switch {
+	case c.Cancel:
+		replay, err := pipeline.CancelReplay(ctx, client, db)
 		if err != nil {
 			return err
 		}
-		scope.Product, scope.Table = sheet.Product(), sheet.Table()
+		return console.Cancelled(os.Stdout, replay)
+	case c.DryRun:
+		return c.dryRun(ctx, client, db, request)
 	}
-	if !c.DryRun {
-		return replay.Run(ctx, client, db, scope, os.Stdout, os.Stderr)
-	}
-	progress := replay.NewProgress(os.Stderr, -1)
-	forecast, err := pipeline.DryRun(ctx, client, db, workbook, scope, progress.Set)
-	progress.Close()
+	watch := &console.ReplayWatch{Notes: os.Stderr}
+	replay, err := admin.Replay(ctx, client, db, request, watch)
+	watch.Close()
 	if err != nil {
-		return fmt.Errorf("dry run: %w", err)
+		return err
 	}
-	return replay.PrintForecast(os.Stdout, forecast)
+	return console.Replayed(os.Stdout, replay)
 }
 
-func (c *replayCommand) workbook(ctx context.Context, client *stream.Client) (*worksheet.Workbook, error) {
+func (c *replayCommand) dryRun(ctx context.Context, client *stream.Client, db *sink.DB, request admin.ReplayRequest) (err error) {
+	var draft *worksheet.Workbook
 	if c.Workbook != "" {
-		return release.Load(c.Workbook, os.Stderr)
+		if draft, err = admin.LoadWorkbook(c.Workbook, os.Stderr); err != nil {
+			return err
+		}
 	}
-	workbook, _, err := client.Follow().Current(ctx)
-	return workbook, err
+	progress := console.NewProgress(os.Stderr, -1)
+	forecast, err := admin.DryRun(ctx, client, db, request, draft, progress.Set)
+	progress.Close()
+	if err != nil {
+		return err
+	}
+	return console.Forecast(os.Stdout, forecast)
 }

@@ -1,20 +1,16 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
-	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -49,60 +45,18 @@ func (w waitFlags) await(ctx context.Context, client *stream.Client, db *sink.DB
 
 // printOutcomes reports as nicl check does.
 func printOutcomes(ctx context.Context, db *sink.DB, files file.Files, jsonl bool) error {
-	out := bufio.NewWriter(os.Stdout)
-	var summary report.Summary
-	err := eachOutcomeOnce(ctx, db, files, func(opened *file.File, o *worksheet.Outcome) error {
-		summary.Add(o)
-		if jsonl {
-			_, err := out.Write(append(o.AppendJSON(out.AvailableBuffer()), '\n'))
-			return err
-		}
-		if o.Upload != opened.Upload { // its key was sent again since, and its line is that file's
-			return report.Outcome(out, "", o)
-		}
-		return report.Outcome(out, opened.Name, o)
+	list := report.NewSentOutcomes(os.Stdout, os.Stderr, jsonl)
+	err := upload.OutcomesOfAll(ctx, db, files, func(sent *file.File, o *worksheet.Outcome) error {
+		return list.Add(sent.Name, sent.Upload, o)
 	})
 	if err != nil {
-		return errors.Join(err, out.Flush())
+		return errors.Join(err, list.Flush())
 	}
-	var totals io.Writer = os.Stdout
-	if jsonl {
-		totals = os.Stderr
-	}
-	if err := errors.Join(out.Flush(), summary.Print(totals)); err != nil {
+	if err := list.Finish(); err != nil {
 		return err
 	}
-	if summary.Of(worksheet.Rejected) > 0 {
+	if list.Summary.Of(worksheet.Rejected) > 0 {
 		return invalid.Err
-	}
-	return nil
-}
-
-// eachOutcomeOnce visits the outcomes of the files' rows. A row that several files
-// hold, or one file in several versions, is one row.
-func eachOutcomeOnce(ctx context.Context, db *sink.DB, files file.Files, visit func(*file.File, *worksheet.Outcome) error) error {
-	seen, err := spill.NewTable(0)
-	if err != nil {
-		return err
-	}
-	defer seen.Close()
-	var id []byte
-	for _, opened := range files {
-		mayRepeat := opened.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *file.File) bool {
-			return other != opened && slices.Contains(other.Worksheets, opened.Worksheets[0])
-		})
-		err := upload.Outcomes(ctx, db, opened, func(o *worksheet.Outcome) error {
-			if mayRepeat {
-				id = fmt.Appendf(id[:0], "%s\x00%s\x00%s", o.Product, o.Table, o.RecordID)
-				if before, err := seen.Set(spill.KeyOf(id), 1); err != nil || before != 0 {
-					return err
-				}
-			}
-			return visit(opened, o)
-		})
-		if err != nil {
-			return err
-		}
 	}
 	return nil
 }

@@ -7,7 +7,8 @@ import (
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/internal/admin/status"
+	"github.com/niclstream/niclstream/internal/admin"
+	"github.com/niclstream/niclstream/internal/report/console"
 )
 
 func init() {
@@ -42,12 +43,12 @@ func (c *statusCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer db.Close()
-	report, err := status.Read(ctx, client, db)
+	status, err := admin.ReadStatus(ctx, client, db)
 	if err != nil {
 		return err
 	}
 	if c.Format != "text" {
-		return json.NewEncoder(os.Stdout).Encode(report)
+		return json.NewEncoder(os.Stdout).Encode(status)
 	}
-	return report.Print(os.Stdout)
+	return console.Status(os.Stdout, status)
 }

@@ -2,13 +2,12 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
-	"github.com/niclstream/niclstream/internal/admin/release"
-	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/admin"
+	"github.com/niclstream/niclstream/internal/report/console"
 )
 
 func init() { app.Add("workbook", "Publish a workbook to the workers.", &workbookCommand{}) }
@@ -34,7 +33,7 @@ publisher workbook survey/workbook --remove moisture_in`
 }
 
 func (c *workbookCommand) Run(ctx context.Context, log *slog.Logger) error {
-	workbook, err := release.Load(c.Dir, os.Stderr)
+	workbook, err := admin.LoadWorkbook(c.Dir, os.Stderr)
 	if err != nil {
 		return err
 	}
@@ -43,15 +42,9 @@ func (c *workbookCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer client.Close()
-	revision, published, err := release.Publish(ctx, client, workbook, release.Options{Remove: c.Remove, Initial: c.Initial})
-	switch {
-	case err != nil:
+	revision, published, err := admin.PublishWorkbook(ctx, client, workbook, admin.PublishOptions{Remove: c.Remove, Initial: c.Initial})
+	if err != nil {
 		return err
-	case published:
-		_, err = fmt.Printf("Published workbook %s as revision %d, with %s.\n",
-			revision.Hash, revision.Number, report.Count(len(workbook.Worksheets()), "table"))
-	default:
-		_, err = fmt.Printf("Nothing to do: workbook %s stays, as revision %d.\n", revision.Hash, revision.Number)
 	}
-	return err
+	return console.Publication(os.Stdout, workbook, revision, published)
 }

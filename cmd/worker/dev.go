@@ -9,7 +9,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/cmd/internal/dev"
-	"github.com/niclstream/niclstream/internal/admin/release"
+	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -25,7 +25,7 @@ type devFlags struct {
 func (c *workerCommand) startDev(ctx context.Context, log *slog.Logger) (stop func(), err error) {
 	var workbook *worksheet.Workbook
 	if c.Dev.Workbook != "" {
-		if workbook, err = release.Load(c.Dev.Workbook, os.Stderr); err != nil {
+		if workbook, err = admin.LoadWorkbook(c.Dev.Workbook, os.Stderr); err != nil {
 			return nil, err
 		}
 	}
@@ -74,6 +74,6 @@ func (c *workerCommand) prepareDev(ctx context.Context, workbook *worksheet.Work
 		return err
 	}
 	defer client.Close()
-	_, _, err = release.Publish(ctx, client, workbook, release.Options{})
+	_, _, err = admin.PublishWorkbook(ctx, client, workbook, admin.PublishOptions{})
 	return err
 }

@@ -79,7 +79,7 @@ func (c *catalog) twin(t *table) *table {
 	return best
 }
 
-// listOf returns the name of a field's list, or "" if the download does not settle it.
+// listOf returns the name of a field's list, or "" if the download does not tell it.
 func (c *catalog) listOf(t, twin *table, f *field) string {
 	if twin != nil && twin.field(f.name) != nil {
 		return twin.field(f.name).list

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/niclstream/niclstream/internal/admin/failures"
 	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/web/draft"
@@ -150,7 +150,7 @@ func (s *site) checkDraft(r *request, held *heldFile, body *draftPage) error {
 func (s *site) exportDraft(w http.ResponseWriter, r *request) error {
 	return s.withDraft(r, func(sub *submission) error {
 		return s.download(w, r, csvType, "failures.csv", func(out io.Writer) error {
-			return writeFailures(out, r, func(rows failures.Writer) error {
+			return writeFailures(out, r, func(rows report.FailureWriter) error {
 				return sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return rows.Write(sub.file.Lab, o) })
 			})
 		})

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -15,7 +15,9 @@ const csvType = "text/csv; charset=utf-8"
 
 func (s *site) exportFailures(w http.ResponseWriter, r *request) error {
 	return s.export(w, r, csvType, "failures.csv", func(out io.Writer, filter sink.Filter) error {
-		return writeFailures(out, r, func(rows failures.Writer) error { return s.DB.Failures(r.Context(), filter, sink.Page{}, rows.Write) })
+		return writeFailures(out, r, func(rows report.FailureWriter) error {
+			return s.DB.Failures(r.Context(), filter, sink.Page{}, rows.Write)
+		})
 	})
 }
 
@@ -44,13 +46,13 @@ func (s *site) export(w http.ResponseWriter, r *request, contentType, fileName s
 }
 
 // writeFailures gives a browser's CSV the byte-order mark that Excel needs to see UTF-8.
-func writeFailures(out io.Writer, r *request, fill func(failures.Writer) error) error {
+func writeFailures(out io.Writer, r *request, fill func(report.FailureWriter) error) error {
 	if r.fromBrowser() {
 		if _, err := io.WriteString(out, "\ufeff"); err != nil {
 			return err
 		}
 	}
-	rows := failures.NewCSV(out)
+	rows := report.NewFailureCSV(out)
 	if err := fill(rows); err != nil {
 		return err
 	}

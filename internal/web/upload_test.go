@@ -118,7 +118,7 @@ func TestOutcomesAreWatchedUntilAWorkerComes(t *testing.T) {
 	}
 }
 
-func TestUnclearFileIsSettledWithoutUploadingAgain(t *testing.T) {
+func TestUnclearFileIsDecidedWithoutUploadingAgain(t *testing.T) {
 	t.Parallel()
 	d := start(t)
 	crew := d.browser(crewToken)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -33,11 +32,7 @@ func (a *App) finish(err error, asLog bool) int {
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintf(os.Stderr, "%s: interrupted\n", a.Name)
 	default:
-		lines := strings.Split(message, "\n")
-		for i, line := range lines {
-			lines[i] = report.Printable(line)
-		}
-		fmt.Fprintf(os.Stderr, "%s: %s\n", a.Name, strings.Join(lines, "\n"))
+		fmt.Fprintf(os.Stderr, "%s: %s\n", a.Name, report.PrintableLines(message))
 	}
 	if errors.Is(err, invalid.Err) {
 		return exitInvalid

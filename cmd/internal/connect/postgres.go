@@ -59,3 +59,20 @@ func (p *Postgres) OpenPatiently(ctx context.Context) (*sink.DB, error) {
 	}
 	return db, err
 }
+
+// OnDemand returns a function that connects at its first call, or gives nil if no
+// database is configured, and another that closes the connection if there is one.
+func (p *Postgres) OnDemand() (open func(context.Context) (*sink.DB, error), closeDB func()) {
+	var db *sink.DB
+	open = func(ctx context.Context) (_ *sink.DB, err error) {
+		if db == nil && p.Configured() {
+			db, err = p.Open(ctx)
+		}
+		return db, err
+	}
+	return open, func() {
+		if db != nil {
+			db.Close()
+		}
+	}
+}

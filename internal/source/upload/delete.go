@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,6 +16,41 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
+// A Deletion names what to delete from a table: a lab's upload, or else records.
+type Deletion struct {
+	// Table is [PRODUCT/]TABLE.
+	Table       string
+	Lab, Upload string
+	IDs         []string
+}
+
+// Deleted tells how many records a deletion took, and its last message.
+type Deleted struct {
+	Count int
+	Last  pipeline.Sent
+}
+
+// Send puts the deletion on the stream. The database is opened only for IDs
+// that the stream does not show.
+func (d Deletion) Send(ctx context.Context, client *stream.Client, database Database) (Deleted, error) {
+	workbook, _, err := client.Follow().Current(ctx)
+	if err != nil {
+		return Deleted{}, err
+	}
+	table, err := FindTable(ctx, client, workbook, d.Table)
+	if err != nil {
+		return Deleted{}, err
+	}
+	if d.Upload != "" {
+		count, last, err := Delete(ctx, client, Upload{Table: table, Lab: d.Lab, Name: d.Upload})
+		return Deleted{count, last}, err
+	}
+	ids := slices.Compact(slices.Sorted(slices.Values(d.IDs)))
+	last, err := DeleteRecords(ctx, client, table, ids, database)
+	return Deleted{len(ids), last}, err
+}
+
+// A strayTable has records on the stream, and is not in the workbook.
 type strayTable struct{ product, table string }
 
 func (t strayTable) Product() string { return t.product }

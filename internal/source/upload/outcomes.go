@@ -2,8 +2,11 @@ package upload
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -29,4 +32,33 @@ func Outcomes(ctx context.Context, db *sink.DB, sent *file.File, visit func(*wor
 		return err
 	}
 	return flush()
+}
+
+// OutcomesOfAll visits the outcomes of the files' records. A record that several
+// files hold, or one file in several versions, is visited once.
+func OutcomesOfAll(ctx context.Context, db *sink.DB, files file.Files, visit func(*file.File, *worksheet.Outcome) error) error {
+	seen, err := spill.NewTable(0)
+	if err != nil {
+		return err
+	}
+	defer seen.Close()
+	var id []byte
+	for _, sent := range files {
+		mayRepeat := sent.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *file.File) bool {
+			return other != sent && slices.Contains(other.Worksheets, sent.Worksheets[0])
+		})
+		err := Outcomes(ctx, db, sent, func(o *worksheet.Outcome) error {
+			if mayRepeat {
+				id = fmt.Appendf(id[:0], "%s\x00%s\x00%s", o.Product, o.Table, o.RecordID)
+				if before, err := seen.Set(spill.KeyOf(id), 1); err != nil || before != 0 {
+					return err
+				}
+			}
+			return visit(sent, o)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

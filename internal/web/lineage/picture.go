@@ -81,7 +81,7 @@ func (f *Family) links() (links []link) {
 }
 
 // columns puts each member to the right of its parents. The rounds are counted,
-// since a cycle would never settle.
+// since a cycle would never end.
 func (f *Family) columns(links []link) (columns [][]int) {
 	depths := make([]int, len(f.members))
 	for i, m := range f.members {

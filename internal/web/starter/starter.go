@@ -11,7 +11,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/niclstream/niclstream/internal/admin/failures"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -39,7 +39,7 @@ func Kind(field worksheet.Field) string {
 func CSV(w io.Writer, table *worksheet.Worksheet) error {
 	var header []string
 	for _, field := range Fields(table) {
-		header = append(header, failures.SafeCell(field.Name))
+		header = append(header, report.SafeCell(field.Name))
 	}
 	if _, err := io.WriteString(w, "\ufeff"); err != nil {
 		return err

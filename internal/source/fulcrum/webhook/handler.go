@@ -14,11 +14,11 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/niclstream/niclstream/internal/source/fulcrum/feed"
+	"github.com/niclstream/niclstream/internal/source/fulcrum"
 	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
+	fulcrumjson "github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
 // Path is where a Handler is mounted. The secret follows it.
@@ -28,7 +28,7 @@ const (
 	// Timeout leaves time to answer within the 20 seconds that Fulcrum waits.
 	Timeout = 15 * time.Second
 	// maxBodyBytes has room for the event around a record of the largest size, and for indentation.
-	maxBodyBytes = 2 * fulcrum.MaxRecordBytes
+	maxBodyBytes = 2 * fulcrumjson.MaxRecordBytes
 	// maxInFlight bounds the memory that bodies take.
 	maxInFlight = 32
 )
@@ -136,7 +136,7 @@ func (h *Handler) receive(ctx context.Context, w http.ResponseWriter, r *http.Re
 	if err != nil {
 		return failure(invalid, fmt.Errorf("read the request: %w", err))
 	}
-	event, err := fulcrum.ParseEvent(body)
+	event, err := fulcrumjson.ParseEvent(body)
 	if err != nil {
 		return failure(invalid, err)
 	}
@@ -153,7 +153,7 @@ func (h *Handler) receive(ctx context.Context, w http.ResponseWriter, r *http.Re
 	return a
 }
 
-func (h *Handler) store(ctx context.Context, record fulcrum.Record) answer {
+func (h *Handler) store(ctx context.Context, record fulcrumjson.Record) answer {
 	if err := h.config.Stream.Connected(); err != nil {
 		return failure(unavailable, err)
 	}
@@ -162,12 +162,12 @@ func (h *Handler) store(ctx context.Context, record fulcrum.Record) answer {
 		return failure(unavailable, err)
 	}
 	// Without a form, this is every table that a form feeds, which is where a bare delete must go.
-	tables := feed.Tables(workbook, record.FormID)
+	tables := fulcrum.Tables(workbook, record.FormID)
 	if h.config.Refetch != nil && len(tables) > 0 {
 		if record, err = h.refetch(ctx, record); err != nil {
 			return failure(unavailable, err)
 		}
-		tables = feed.Tables(workbook, record.FormID)
+		tables = fulcrum.Tables(workbook, record.FormID)
 	}
 	switch {
 	case record.FormID == "" && !record.Deleted:
@@ -178,13 +178,13 @@ func (h *Handler) store(ctx context.Context, record fulcrum.Record) answer {
 	return h.send(ctx, tables, record)
 }
 
-func (h *Handler) send(ctx context.Context, tables []*worksheet.Worksheet, record fulcrum.Record) answer {
-	messages := feed.Messages(tables, record)
-	err := feed.Check(h.config.Stream, messages)
+func (h *Handler) send(ctx context.Context, tables []*worksheet.Worksheet, record fulcrumjson.Record) answer {
+	messages := fulcrum.Messages(tables, record)
+	err := fulcrum.Check(h.config.Stream, messages)
 	if err != nil && record.Deleted { // a delete counts, however large its record was
 		record.JSON = nil
-		messages = feed.Messages(tables, record)
-		err = feed.Check(h.config.Stream, messages)
+		messages = fulcrum.Messages(tables, record)
+		err = fulcrum.Check(h.config.Stream, messages)
 	}
 	if errors.Is(err, stream.ErrTooLarge) {
 		return failure(tooLarge, err)
@@ -204,7 +204,7 @@ func (h *Handler) send(ctx context.Context, tables []*worksheet.Worksheet, recor
 // refetch returns what Fulcrum says of a record now. A missing record confirms a
 // delete. After any other event it may only be hidden from the token, so it is
 // an error, and Fulcrum sends the event again.
-func (h *Handler) refetch(ctx context.Context, claimed fulcrum.Record) (fulcrum.Record, error) {
+func (h *Handler) refetch(ctx context.Context, claimed fulcrumjson.Record) (fulcrumjson.Record, error) {
 	record, err := h.config.Refetch.Record(ctx, claimed.ID)
 	if errors.Is(err, fulcrumapi.ErrNotFound) && claimed.Deleted {
 		return claimed, nil

@@ -1,24 +1,24 @@
-package replay
+package main
 
 import (
 	"fmt"
 	"time"
 )
 
-// A Moment is a flag that takes a date, a time, or a duration back from now.
+// A moment is a flag that takes a date, a time, or a duration back from now.
 // Without a zone it is UTC.
-type Moment time.Time
+type moment time.Time
 
 // UnmarshalText implements encoding.TextUnmarshaler.
-func (m *Moment) UnmarshalText(text []byte) error {
+func (m *moment) UnmarshalText(text []byte) error {
 	if ago, err := time.ParseDuration(string(text)); err == nil && ago > 0 {
-		*m = Moment(time.Now().Add(-ago).Truncate(time.Microsecond))
+		*m = moment(time.Now().Add(-ago).Truncate(time.Microsecond))
 		return nil
 	}
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime, time.DateOnly} {
 		if t, err := time.Parse(layout, string(text)); err == nil {
 			// The stream counts nanoseconds from 1970, and holds nothing older.
-			*m = Moment(time.UnixMicro(min(max(t.UnixMicro(), 1), lastMicrosecond)))
+			*m = moment(time.UnixMicro(min(max(t.UnixMicro(), 1), lastMicrosecond)))
 			return nil
 		}
 	}

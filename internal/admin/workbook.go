@@ -1,6 +1,4 @@
-// Package release publishes a workbook, unless it would orphan stored records
-// or change their identity.
-package release
+package admin
 
 import (
 	"context"
@@ -15,8 +13,8 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// Load compiles the workbook in a folder, and prints its findings.
-func Load(dir string, findingsTo io.Writer) (*worksheet.Workbook, error) {
+// LoadWorkbook compiles the workbook in a folder, and prints its findings.
+func LoadWorkbook(dir string, findingsTo io.Writer) (*worksheet.Workbook, error) {
 	if info, err := os.Stat(dir); err != nil {
 		return nil, fmt.Errorf("open the workbook: %w", err)
 	} else if !info.IsDir() {
@@ -36,17 +34,18 @@ func Load(dir string, findingsTo io.Writer) (*worksheet.Workbook, error) {
 	return workbook, nil
 }
 
-// Options say what a publication may do.
-type Options struct {
+// PublishOptions say what a publication may do.
+type PublishOptions struct {
 	// Remove names the tables that the workbook is meant to drop.
 	Remove []string
 	// Initial leaves any published workbook in place.
 	Initial bool
 }
 
-// Publish returns the current revision, and whether this call made it.
-// A refusal is invalid.Err.
-func Publish(ctx context.Context, client *stream.Client, workbook *worksheet.Workbook, options Options) (stream.Revision, bool, error) {
+// PublishWorkbook makes a workbook the current one, unless that would orphan stored
+// records or change their identity. It returns the current revision, and whether
+// this call made it. A refusal is invalid.Err.
+func PublishWorkbook(ctx context.Context, client *stream.Client, workbook *worksheet.Workbook, options PublishOptions) (stream.Revision, bool, error) {
 	for {
 		current, err := client.Newest(ctx)
 		if err != nil && !errors.Is(err, stream.ErrNoWorkbook) {
@@ -56,7 +55,7 @@ func Publish(ctx context.Context, client *stream.Client, workbook *worksheet.Wor
 			if options.Initial || current.Hash == workbook.Hash() {
 				return current, false, nil
 			}
-			if err := check(ctx, client, workbook, current, options.Remove); err != nil {
+			if err := checkSuccessor(ctx, client, workbook, current, options.Remove); err != nil {
 				return current, false, err
 			}
 		}

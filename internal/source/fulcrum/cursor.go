@@ -1,4 +1,4 @@
-package feed
+package fulcrum
 
 import (
 	"context"
@@ -12,7 +12,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
+	fulcrumjson "github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
 const (
@@ -41,7 +41,7 @@ type edition struct {
 	Updated int64 `json:"updated"`
 }
 
-func editionOf(record fulcrum.Record) edition {
+func editionOf(record fulcrumjson.Record) edition {
 	return edition{record.Version, record.UpdatedAt.Unix()}
 }
 

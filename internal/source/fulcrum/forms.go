@@ -1,4 +1,4 @@
-package feed
+package fulcrum
 
 import (
 	"bytes"
@@ -16,13 +16,43 @@ import (
 
 	"github.com/niclstream/niclstream/internal/importer"
 	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
+	fulcrumjson "github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
-// NamedForms returns the forms in the fulcrumForm column of a workbook folder.
+// ErrNoForms says that there is no form to save.
+var ErrNoForms = errors.New("no worksheet has a fulcrumForm")
+
+// SaveForms saves the definitions of forms into a workbook folder, and tells of
+// each. Without IDs it saves the forms that the workbook names. A form that is
+// not found is an error, but the others are still saved.
+func SaveForms(ctx context.Context, api *fulcrumapi.Client, log *slog.Logger, dir string, ids []string, tell func(SavedForm)) (err error) {
+	if len(ids) == 0 {
+		if ids, err = namedForms(dir); err != nil {
+			return err
+		}
+	}
+	if len(ids) == 0 {
+		return ErrNoForms
+	}
+	var missing []error
+	for _, id := range ids {
+		saved, err := saveForm(ctx, api, log, dir, id)
+		switch {
+		case errors.Is(err, fulcrumapi.ErrNotFound):
+			missing = append(missing, err)
+		case err != nil:
+			return fmt.Errorf("form %s: %w", id, err)
+		default:
+			tell(saved)
+		}
+	}
+	return errors.Join(missing...)
+}
+
+// namedForms returns the forms in the fulcrumForm column of a workbook folder.
 // It does not compile the workbook, which may have errors until they are saved.
-func NamedForms(dir string) ([]string, error) {
+func namedForms(dir string) ([]string, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, err
@@ -92,9 +122,9 @@ type SavedForm struct {
 	Changed    bool
 }
 
-// SaveForm saves a form's definition into a workbook folder, in the file that
+// saveForm saves a form's definition into a workbook folder, in the file that
 // already holds that form if there is one, and its shared choice lists below it.
-func SaveForm(ctx context.Context, api *fulcrumapi.Client, log *slog.Logger, dir, id string) (SavedForm, error) {
+func saveForm(ctx context.Context, api *fulcrumapi.Client, log *slog.Logger, dir, id string) (SavedForm, error) {
 	form, body, err := api.Form(ctx, id)
 	if err != nil {
 		return SavedForm{}, err
@@ -118,7 +148,7 @@ func SaveForm(ctx context.Context, api *fulcrumapi.Client, log *slog.Logger, dir
 	return saved, err
 }
 
-func choiceLists(elements []fulcrum.Element) (ids []string) {
+func choiceLists(elements []fulcrumjson.Element) (ids []string) {
 	for _, element := range elements {
 		if ids = append(ids, choiceLists(element.Elements)...); element.ChoiceListID != "" {
 			ids = append(ids, element.ChoiceListID)
@@ -133,7 +163,7 @@ func formPath(folder, id string) string {
 	for _, name := range names {
 		path := filepath.Join(folder, name)
 		if data, err := os.ReadFile(path); err == nil {
-			if form, err := fulcrum.ParseForm(data); err == nil && strings.EqualFold(form.ID, id) {
+			if form, err := fulcrumjson.ParseForm(data); err == nil && strings.EqualFold(form.ID, id) {
 				return path
 			}
 		}

@@ -1,6 +1,4 @@
-// Package failures writes failures one to a line: as text for a terminal, as
-// CSV for a spreadsheet, or as JSON Lines.
-package failures
+package report
 
 import (
 	"bufio"
@@ -13,57 +11,56 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// A Writer buffers its output until Flush.
-type Writer interface {
+// A FailureWriter writes failures one to a line. It buffers its output until Flush.
+type FailureWriter interface {
 	// Write writes each of an outcome's failures. It fits sink.DB.Failures.
 	Write(lab string, outcome *worksheet.Outcome) error
 	Flush() error
 }
 
-// NewText returns a Writer of lines like a compiler's.
-func NewText(w io.Writer) Writer { return textWriter{bufio.NewWriter(w)} }
+// NewFailureText returns a FailureWriter of lines like a compiler's.
+func NewFailureText(w io.Writer) FailureWriter { return textFailures{bufio.NewWriter(w)} }
 
-type textWriter struct{ out *bufio.Writer }
+type textFailures struct{ out *bufio.Writer }
 
-func (w textWriter) Flush() error { return w.out.Flush() }
+func (w textFailures) Flush() error { return w.out.Flush() }
 
-func (w textWriter) Write(lab string, o *worksheet.Outcome) error {
-	source := o.RecordID
+func (w textFailures) Write(lab string, o *worksheet.Outcome) error {
+	place := o.RecordID
 	if o.Upload != "" && o.Line > 0 {
-		source = o.Upload + ":" + strconv.Itoa(o.Line)
+		place = o.Upload + ":" + strconv.Itoa(o.Line)
 	}
 	if lab != "" {
-		source += " (" + lab + ")"
+		place += " (" + lab + ")"
 	}
 	for _, f := range o.Failures {
-		line := fmt.Sprintf("%s %s: %s: %s [%s]", o.Table, source, o.Status, f.Message, f.Rule)
-		if _, err := fmt.Fprintln(w.out, report.Printable(line)); err != nil {
+		line := fmt.Sprintf("%s %s: %s: %s [%s]", o.Table, place, o.Status, f.Message, f.Rule)
+		if _, err := fmt.Fprintln(w.out, Printable(line)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// NewCSV returns a Writer of a header and rows that no spreadsheet will run as formulas.
-func NewCSV(w io.Writer) Writer {
+// NewFailureCSV returns a FailureWriter of a header and rows that no spreadsheet will run as formulas.
+func NewFailureCSV(w io.Writer) FailureWriter {
 	out := csv.NewWriter(w)
 	// An error here comes back from Flush.
 	_ = out.Write([]string{"product", "table", "record_id", "status", "lab", "upload", "line", "field", "rule", "value", "message"})
-	return csvWriter{out}
+	return csvFailures{out}
 }
 
-type csvWriter struct{ out *csv.Writer }
+type csvFailures struct{ out *csv.Writer }
 
-func (w csvWriter) Flush() error {
+func (w csvFailures) Flush() error {
 	w.out.Flush()
 	return w.out.Error()
 }
 
-func (w csvWriter) Write(lab string, o *worksheet.Outcome) error {
+func (w csvFailures) Write(lab string, o *worksheet.Outcome) error {
 	line := ""
 	if o.Line > 0 {
 		line = strconv.Itoa(o.Line)
@@ -92,20 +89,20 @@ func SafeCell(text string) string {
 	return text
 }
 
-// NewJSONLines returns a Writer of objects that have the CSV's columns as keys.
-func NewJSONLines(w io.Writer) Writer {
+// NewFailureJSONLines returns a FailureWriter of objects that have the CSV's columns as keys.
+func NewFailureJSONLines(w io.Writer) FailureWriter {
 	out := bufio.NewWriter(w)
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
-	return jsonWriter{out, encoder}
+	return jsonFailures{out, encoder}
 }
 
-type jsonWriter struct {
+type jsonFailures struct {
 	out     *bufio.Writer
 	encoder *json.Encoder
 }
 
-type jsonLine struct {
+type failureLine struct {
 	Product  string           `json:"product"`
 	Table    string           `json:"table"`
 	RecordID string           `json:"record_id"`
@@ -116,13 +113,18 @@ type jsonLine struct {
 	worksheet.Failure
 }
 
-func (w jsonWriter) Flush() error { return w.out.Flush() }
+func (w jsonFailures) Flush() error { return w.out.Flush() }
 
-func (w jsonWriter) Write(lab string, o *worksheet.Outcome) error {
+func (w jsonFailures) Write(lab string, o *worksheet.Outcome) error {
 	for _, f := range o.Failures {
-		if err := w.encoder.Encode(jsonLine{o.Product, o.Table, o.RecordID, o.Status, lab, o.Upload, o.Line, f}); err != nil {
+		if err := w.encoder.Encode(failureLine{o.Product, o.Table, o.RecordID, o.Status, lab, o.Upload, o.Line, f}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// FailureFormats has the constructor of each format's FailureWriter.
+var FailureFormats = map[string]func(io.Writer) FailureWriter{
+	"text": NewFailureText, "csv": NewFailureCSV, "jsonl": NewFailureJSONLines,
 }

@@ -1,4 +1,4 @@
-package main
+package desk
 
 import (
 	"bufio"
@@ -34,14 +34,14 @@ var (
 	errQuit    = errors.New("quit")
 )
 
-// converse evaluates a script a line: at a prompt on a terminal, and otherwise from standard input.
-func converse(calc *calculator) error {
+// Converse evaluates a script a line: at a prompt on a terminal, and otherwise from standard input.
+func (c *Calculator) Converse() error {
 	if term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stdout.Fd())) {
-		return prompt(calc)
+		return c.prompt()
 	}
 	var failed error
 	err := eachLine(bufio.NewReader(os.Stdin), func(_ int, line []byte) error {
-		err := calc.respond(string(line))
+		err := c.respond(string(line))
 		if errors.Is(err, invalid.Err) {
 			failed, err = err, nil
 		}
@@ -53,23 +53,23 @@ func converse(calc *calculator) error {
 	return failed
 }
 
-func prompt(calc *calculator) error {
+func (c *Calculator) prompt() error {
 	editor := liner.NewLiner()
 	defer editor.Close()
 	editor.SetCtrlCAborts(true)
 	editor.SetTabCompletionStyle(liner.TabPrints)
-	editor.SetWordCompleter(calc.complete)
+	editor.SetWordCompleter(c.complete)
 	defer keepHistory(editor)()
-	fmt.Println(`Nicl. Type "help" for the functions, and "quit" to leave.`)
+	fmt.Fprintln(c.out, `Nicl. Type "help" for the functions, and "quit" to leave.`)
 	for {
 		line, err := editor.Prompt("nicl> ")
 		if line = strings.TrimSpace(line); err == nil && line != "" {
 			editor.AppendHistory(line)
-			err = calc.respond(line)
+			err = c.respond(line)
 		}
 		switch {
 		case errors.Is(err, io.EOF):
-			fmt.Println()
+			fmt.Fprintln(c.out)
 			return nil
 		case errors.Is(err, errQuit):
 			return nil
@@ -99,7 +99,7 @@ func keepHistory(editor *liner.State) (save func()) {
 }
 
 // respond answers one line. Its error is invalid.Err if the line was at fault.
-func (c *calculator) respond(line string) error {
+func (c *Calculator) respond(line string) error {
 	word, topic, _ := strings.Cut(line, " ")
 	switch {
 	case line == "quit" || line == "exit":
@@ -110,7 +110,7 @@ func (c *calculator) respond(line string) error {
 		return nil
 	case definition.MatchString(line):
 		functions, diagnostics := c.options.Functions.Extend(line)
-		if !printDiagnostics(line, diagnostics) {
+		if !report.Diagnostics(c.notes, line, diagnostics) {
 			return invalid.Err
 		}
 		c.options.Functions = functions
@@ -127,24 +127,24 @@ func (c *calculator) respond(line string) error {
 	if c.in = result.value; named != nil {
 		c.set(named[1], result.value)
 	}
-	_, err := fmt.Println(report.Printable(result.shown))
+	_, err := fmt.Fprintln(c.out, report.Printable(result.shown))
 	return err
 }
 
-func (c *calculator) help(topic string) error {
+func (c *Calculator) help(topic string) error {
 	text, err := nicl.Help(topic, c.options.Functions)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, report.Printable(err.Error()))
+		fmt.Fprintln(c.notes, report.Printable(err.Error()))
 		return invalid.Err
 	}
 	if topic == "" {
 		text = promptHelp + text
 	}
-	_, err = fmt.Print(printableLines(text))
+	_, err = fmt.Fprint(c.out, report.PrintableLines(text))
 	return err
 }
 
-func (c *calculator) complete(line string, at int) (head string, names []string, tail string) {
+func (c *Calculator) complete(line string, at int) (head string, names []string, tail string) {
 	before := string([]rune(line)[:at])
 	head = strings.TrimRightFunc(before, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
 	candidates := nicl.FunctionNames(c.options.Functions)

@@ -1,4 +1,4 @@
-package feed
+package fulcrum
 
 import (
 	"fmt"

@@ -1,5 +1,4 @@
-// Package status sums up a deployment from its stream and its database.
-package status
+package admin
 
 import (
 	"cmp"
@@ -13,22 +12,22 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// A Report is the state of a deployment.
-type Report struct {
+// A Status is the state of a deployment.
+type Status struct {
 	// Workbook is nil until one is published.
 	Workbook *stream.Revision `json:"workbook"`
-	// Settled says that the workers have nothing left to do.
-	Settled bool `json:"settled"`
+	// Idle says that the workers have nothing left to do.
+	Idle bool `json:"settled"`
 	// Stale counts the records to evaluate again since a sample changed.
 	Stale int64 `json:"stale"`
 	// Unpublished counts the stored outcomes that JetStream has yet to confirm.
-	Unpublished int64    `json:"unpublished"`
-	Total       Counts   `json:"total"`
-	Tables      []*Table `json:"tables"`
+	Unpublished int64          `json:"unpublished"`
+	Total       Counts         `json:"total"`
+	Tables      []*TableStatus `json:"tables"`
 }
 
-// A Table is in the workbook, or has had records sent to it.
-type Table struct {
+// A TableStatus is in the workbook, or has had records sent to it.
+type TableStatus struct {
 	Product    string `json:"product"`
 	Table      string `json:"table"`
 	InWorkbook bool   `json:"in_workbook"`
@@ -62,15 +61,15 @@ func (c *Counts) add(stored sink.Count) {
 	}
 }
 
-// Read asks in the order that work flows, from the stream to the backlog to
-// the counts, so that the counts of a settled report are final.
-func Read(ctx context.Context, client *stream.Client, db *sink.DB) (*Report, error) {
-	report := &Report{Tables: []*Table{}}
+// ReadStatus sums up a deployment. It reads the stream, then the backlog, then the
+// counts. Work flows in that order, so the counts of an idle status are final.
+func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Status, error) {
+	status := &Status{Tables: []*TableStatus{}}
 	tables := tableSet{}
 	workbook, revision, err := client.Follow().Current(ctx)
 	switch {
 	case err == nil:
-		report.Workbook = &revision
+		status.Workbook = &revision
 		for _, sheet := range workbook.Worksheets() {
 			tables.get(sheet.Product(), sheet.Table()).InWorkbook = true
 		}
@@ -82,7 +81,7 @@ func Read(ctx context.Context, client *stream.Client, db *sink.DB) (*Report, err
 		return nil, err
 	}
 	// Before the first worker starts there is no schema, and nothing stored.
-	if err := report.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
+	if err := status.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
 		return nil, err
 	}
 	for _, lag := range lags {
@@ -93,36 +92,36 @@ func Read(ctx context.Context, client *stream.Client, db *sink.DB) (*Report, err
 			}
 		}
 		tables.get(product, table).Queued += int64(lag.Messages)
-		report.Total.Queued += int64(lag.Messages)
+		status.Total.Queued += int64(lag.Messages)
 	}
-	report.Settled = report.Total.Queued == 0 && report.Stale == 0 && report.Unpublished == 0
+	status.Idle = status.Total.Queued == 0 && status.Stale == 0 && status.Unpublished == 0
 	for _, table := range tables {
-		report.Tables = append(report.Tables, table)
+		status.Tables = append(status.Tables, table)
 	}
-	slices.SortFunc(report.Tables, func(a, b *Table) int {
+	slices.SortFunc(status.Tables, func(a, b *TableStatus) int {
 		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Table, b.Table))
 	})
-	return report, nil
+	return status, nil
 }
 
-func (r *Report) readStored(ctx context.Context, db *sink.DB, tables tableSet, published time.Time) (err error) {
-	if r.Stale, r.Unpublished, err = db.BacklogSize(ctx); err != nil {
+func (s *Status) readStored(ctx context.Context, db *sink.DB, tables tableSet, published time.Time) (err error) {
+	if s.Stale, s.Unpublished, err = db.BacklogSize(ctx); err != nil {
 		return err
 	}
 	counts, err := db.Counts(ctx, sink.Filter{}, published)
 	for _, count := range counts {
 		tables.get(count.Product, count.Table).add(count)
-		r.Total.add(count)
+		s.Total.add(count)
 	}
 	return err
 }
 
-type tableSet map[[2]string]*Table
+type tableSet map[[2]string]*TableStatus
 
-func (s tableSet) get(product, table string) *Table {
+func (s tableSet) get(product, table string) *TableStatus {
 	key := [2]string{product, table}
 	if s[key] == nil {
-		s[key] = &Table{Product: product, Table: table}
+		s[key] = &TableStatus{Product: product, Table: table}
 	}
 	return s[key]
 }

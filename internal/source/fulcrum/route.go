@@ -1,4 +1,4 @@
-package feed
+package fulcrum
 
 import (
 	"slices"
@@ -6,7 +6,7 @@ import (
 
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
+	fulcrumjson "github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
 // Tables returns the tables that a form feeds, or that any form feeds if formID is empty.
@@ -27,7 +27,7 @@ func FormIDs(workbook *worksheet.Workbook) []string {
 }
 
 // Messages returns a record's message for each table.
-func Messages(tables []*worksheet.Worksheet, record fulcrum.Record) []stream.Message {
+func Messages(tables []*worksheet.Worksheet, record fulcrumjson.Record) []stream.Message {
 	kind := stream.Record
 	if record.Deleted {
 		kind = stream.Delete

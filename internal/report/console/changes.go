@@ -1,5 +1,4 @@
-// Package replay prints what a replay changed, or would.
-package replay
+package console
 
 import (
 	"cmp"
@@ -21,8 +20,8 @@ var effectTitles = map[pipeline.EffectKind]string{
 	pipeline.NewWarning:    "New warnings",
 }
 
-// PrintReport prints what a finished replay changed.
-func PrintReport(w io.Writer, replay *sink.Replay) error {
+// printChanges prints what a finished replay changed.
+func printChanges(w io.Writer, replay *sink.Replay) error {
 	changed, unchanged, err := printTransitions(w, replay.Report)
 	if err != nil {
 		return err
@@ -31,8 +30,8 @@ func PrintReport(w io.Writer, replay *sink.Replay) error {
 	return err
 }
 
-// PrintForecast prints what a replay would change.
-func PrintForecast(w io.Writer, forecast *pipeline.Forecast) error {
+// Forecast prints what a replay would change.
+func Forecast(w io.Writer, forecast *pipeline.Forecast) error {
 	var text strings.Builder
 	for i, effect := range forecast.Effects {
 		if i == 0 || effect.Kind != forecast.Effects[i-1].Kind {

@@ -1,4 +1,4 @@
-package feed
+package fulcrum
 
 import (
 	"context"
@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/fulcrum"
+	fulcrumjson "github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
 // A Syncer back-fills tables from Fulcrum's API.
@@ -31,6 +33,51 @@ type Result struct {
 	Refused []error   // one for each record that the stream would not take
 }
 
+// SyncAll syncs forms of the published workbook, or all of them if none is named,
+// and tells of each. One that fails does not stop the others. If the only fault
+// is that records were refused, the error is [invalid.Err].
+func (s *Syncer) SyncAll(ctx context.Context, formIDs []string, tell func(formID string, result Result)) error {
+	workbook, _, err := s.Stream.Follow().Current(ctx)
+	if err != nil {
+		return err
+	}
+	if formIDs, err = chooseForms(workbook, formIDs); err != nil {
+		return err
+	}
+	var failed, refused []error
+	for _, id := range formIDs {
+		result, err := s.Sync(ctx, workbook, id)
+		tell(id, result)
+		if ctx.Err() != nil {
+			return errors.New("interrupted; the next sync resumes from here")
+		}
+		refused = append(refused, result.Refused...)
+		if err != nil {
+			failed = append(failed, fmt.Errorf("form %s: %w", id, err))
+		}
+	}
+	if failed != nil {
+		return errors.Join(append(failed, refused...)...)
+	}
+	return invalid.Mark(errors.Join(refused...))
+}
+
+func chooseForms(workbook *worksheet.Workbook, named []string) ([]string, error) {
+	all := FormIDs(workbook)
+	if len(all) == 0 {
+		return nil, errors.New("no table of the published workbook has a fulcrumForm")
+	}
+	for _, id := range named {
+		if !slices.Contains(all, id) {
+			return nil, fmt.Errorf("form %q feeds no table of the published workbook; these do: %s", id, strings.Join(all, ", "))
+		}
+	}
+	if len(named) > 0 {
+		return named, nil
+	}
+	return all, nil
+}
+
 // Sync sends the records of a form that changed since its last sync.
 func (s *Syncer) Sync(ctx context.Context, workbook *worksheet.Workbook, formID string) (Result, error) {
 	run := formSync{Syncer: s, tables: Tables(workbook, formID)}
@@ -45,7 +92,7 @@ func (s *Syncer) Sync(ctx context.Context, workbook *worksheet.Workbook, formID 
 	if err := run.retryRefused(ctx); err != nil {
 		return run.result, err
 	}
-	err = s.API.Walk(ctx, formID, run.cursor.Through.Add(-overlap), s.PageSize, func(records []fulcrum.Record, through time.Time) error {
+	err = s.API.Walk(ctx, formID, run.cursor.Through.Add(-overlap), s.PageSize, func(records []fulcrumjson.Record, through time.Time) error {
 		if len(records) > 0 {
 			return run.send(ctx, records)
 		}
@@ -96,7 +143,7 @@ func (s *formSync) retryRefused(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := s.send(ctx, []fulcrum.Record{record}); err != nil {
+		if err := s.send(ctx, []fulcrumjson.Record{record}); err != nil {
 			return err
 		}
 	}
@@ -104,7 +151,7 @@ func (s *formSync) retryRefused(ctx context.Context) error {
 }
 
 // send returns once JetStream has the records, but for those that it can't take.
-func (s *formSync) send(ctx context.Context, records []fulcrum.Record) error {
+func (s *formSync) send(ctx context.Context, records []fulcrumjson.Record) error {
 	var messages []stream.Message
 	sent := 0
 	for _, record := range records {

@@ -1,22 +1,26 @@
-package release
+package admin
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-func check(ctx context.Context, client *stream.Client, next *worksheet.Workbook, current stream.Revision, remove []string) error {
+// checkSuccessor refuses a workbook that drops a table which remove does not name,
+// or changes the key of a table that has records.
+func checkSuccessor(ctx context.Context, client *stream.Client, next *worksheet.Workbook, current stream.Revision, remove []string) error {
 	published, err := client.Workbook(ctx, current.Hash)
 	if err != nil {
 		return err
 	}
-	obstacles, err := waive(next.Obstacles(published), published, remove)
+	obstacles, err := allowDrops(next.Obstacles(published), published, remove)
 	if err != nil {
 		return err
 	}
@@ -24,35 +28,35 @@ func check(ctx context.Context, client *stream.Client, next *worksheet.Workbook,
 	if err != nil {
 		return err
 	}
-	var reasons []string
+	var reasons []error
 	for _, obstacle := range append(obstacles, older...) {
 		if obstacle.Dropped {
-			reasons = append(reasons, fmt.Sprintf("%s; if that is meant, add --remove %s", obstacle.Message, obstacle.Worksheet))
+			reasons = append(reasons, option.Errorf("  %s; if that is meant, add %v", obstacle.Message, option.Remove.Set(obstacle.Worksheet.String())))
 			continue
 		}
 		if holds, err := holdsData(ctx, client, obstacle.Worksheet); err != nil {
 			return err
 		} else if holds {
-			reasons = append(reasons, obstacle.Message+", but records were sent under the old key; keep it, or start a new table")
+			reasons = append(reasons, fmt.Errorf("  %s, but records were sent under the old key; keep it, or start a new table", obstacle.Message))
 		}
 	}
 	if len(reasons) > 0 {
-		return invalid.Errorf("the workbook is refused, and revision %d stays:\n  %s", current.Number, strings.Join(reasons, "\n  "))
+		return invalid.Errorf("the workbook is refused, and revision %d stays:\n%w", current.Number, errors.Join(reasons...))
 	}
 	return nil
 }
 
-// waive leaves out the drops that the user named.
-func waive(obstacles []worksheet.Obstacle, published *worksheet.Workbook, remove []string) ([]worksheet.Obstacle, error) {
+// allowDrops leaves out the drops that the user named.
+func allowDrops(obstacles []worksheet.Obstacle, published *worksheet.Workbook, remove []string) ([]worksheet.Obstacle, error) {
 	left := slices.Clone(obstacles)
 	for _, name := range remove {
 		sheet, err := published.Find(name)
 		if err != nil {
-			return nil, fmt.Errorf("--remove: %w", err)
+			return nil, option.Errorf("%v: %w", option.Remove, err)
 		}
 		dropsIt := func(o worksheet.Obstacle) bool { return o.Dropped && o.Worksheet == sheet }
 		if !slices.ContainsFunc(obstacles, dropsIt) {
-			return nil, fmt.Errorf("--remove %s: the new workbook still has that table", name)
+			return nil, option.Errorf("%v: the new workbook still has that table", option.Remove.Set(name))
 		}
 		left = slices.DeleteFunc(left, dropsIt)
 	}
@@ -95,7 +99,8 @@ func returningTables(ctx context.Context, client *stream.Client, published, next
 	return obstacles, nil
 }
 
-// holdsData looks at every subject that a worker routes to the table.
+// holdsData reports whether the stream has a message on any subject that a worker
+// routes to the table.
 func holdsData(ctx context.Context, client *stream.Client, sheet *worksheet.Worksheet) (bool, error) {
 	for _, product := range []string{sheet.Product(), "NEON.DOM.SITE." + sheet.Product()} {
 		for _, table := range slices.Compact([]string{sheet.Table(), strings.TrimSuffix(sheet.Table(), "_in")}) {
