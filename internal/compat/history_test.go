@@ -13,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/sink/localpg"
@@ -128,7 +129,7 @@ func TestMakeDeployment(t *testing.T) {
 	stop := d.startWorker()
 	d.sendStored()
 	conn := openPostgres(t, d.databaseURL)
-	await(t, "the typed views", func() bool { return len(query(t, conn, `select name from nicl.data_view`)) == len(tables) })
+	eventually.True(t, "the typed views", func() bool { return len(query(t, conn, `select name from nicl.data_view`)) == len(tables) })
 	stop()
 	d.sendQueued()
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -49,7 +50,7 @@ func TestKeyColumns(t *testing.T) {
 	s.Publish(os.DirFS(survey + "/workbook"))
 	s.StartWorker()
 	s.Send(core("", "A"), core("cores.csv", "b"), core("Föhn 雨.xlsx", "é"))
-	s.Settle()
+	s.AwaitIdle()
 	must(t, s.DB.Replace(t.Context(), sink.Upload{Product: "SOIL.001", Table: "cores_in", Lab: "lab", Name: "cores.csv"}, 1))
 	conn := openPostgres(t, s.DatabaseURL)
 	checkPinned(t, "testdata/keys/columns.txt", slices.Concat(
@@ -94,7 +95,7 @@ func TestAdvisoryLocks(t *testing.T) {
 		must(t, err)
 		done := make(chan error, 1)
 		go func() { done <- action(t.Context()) }()
-		await(t, what+" to ask for its lock", func() bool {
+		eventually.True(t, what+" to ask for its lock", func() bool {
 			if len(done) > 0 {
 				t.Fatalf("%s ended without the lock (%#x, %d): %v", what, class, number, <-done)
 			}

@@ -119,13 +119,3 @@ func (d *deployment) buckets() (entries lines) {
 	}
 	return entries
 }
-
-// await polls until done reports true.
-func await(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/jackc/pgx/v5"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/sink/localpg/pgtest"
@@ -129,7 +130,7 @@ func (d *deployment) startWorker() (stop func()) {
 // awaitIdle waits until the worker has nothing left to do.
 func (d *deployment) awaitIdle() {
 	d.t.Helper()
-	await(d.t, "the worker to finish", func() bool {
+	eventually.True(d.t, "the worker to finish", func() bool {
 		// Until the worker has migrated the database, the command may fail.
 		status, _ := d.command(d.t.Context(), "publisher", "status", "--format", "json").Output()
 		return strings.Contains(string(status), `"settled":true`)

@@ -11,7 +11,8 @@ import (
 type explainedField struct {
 	worksheet.Explanation
 	Description, Units string
-	// Mark is that of the field's gravest note. Notes leaves out what a step says.
+	// Mark is that of the field's gravest note. Notes leaves out the messages that
+	// a step already shows.
 	Mark  string
 	Notes []note
 }

@@ -94,6 +94,6 @@ func (a *attachment) Write(p []byte) (int, error) {
 type patientWriter struct{ w http.ResponseWriter }
 
 func (p patientWriter) Write(b []byte) (int, error) {
-	_ = http.NewResponseController(p.w).SetWriteDeadline(time.Now().Add(stallTime)) // else the server's own holds
+	_ = http.NewResponseController(p.w).SetWriteDeadline(time.Now().Add(stallTime)) // if this fails, the server's own deadline applies
 	return p.w.Write(b)
 }

@@ -12,7 +12,7 @@ import (
 // empty value is left out.
 func link(path string, pairs ...string) string { return address{path: path}.With(pairs...) }
 
-// An address is a page's own, from which it makes links to its variants.
+// An address is a page's path and parameters. The page derives its links from it.
 type address struct {
 	path  string
 	query url.Values

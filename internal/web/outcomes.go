@@ -108,7 +108,7 @@ func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
 	body.Form = fileForm{Options: uploadLink(u), Prompt: "Drop the corrected file"}
 	body.Form.Options.query.Set("mode", "replace")
 	p := page{Name: "outcomes", Section: "uploads", Title: u.Name, Body: body}
-	// Asked before the counts, so that they are final when it says so.
+	// Ask whether work is pending before counting. If none is, the counts are final.
 	if body.Sent {
 		body.Pending, err = s.isPending(r, u)
 	} else {
@@ -137,8 +137,8 @@ func (s *site) isPending(r *request, u sink.Upload) (bool, error) {
 	if err != nil || done < uint64(r.number("sent")) {
 		return true, err
 	}
-	// The rows may have woken each other. On a busy deployment something is always
-	// stale, so that is waited for only briefly.
+	// A row that made a sample may have marked others stale. Wait for those too, but
+	// only briefly, since on a busy deployment some record is always stale.
 	const triesForStale = 5
 	backlog, err := s.DB.Backlog(r.Context())
 	return backlog.Stale && r.number("tries") < triesForStale, err

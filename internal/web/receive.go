@@ -160,6 +160,6 @@ type patientBody struct {
 }
 
 func (b patientBody) Read(p []byte) (int, error) {
-	_ = b.control.SetReadDeadline(time.Now().Add(stallTime)) // else the server's own holds
+	_ = b.control.SetReadDeadline(time.Now().Add(stallTime)) // if this fails, the server's own deadline applies
 	return b.ReadCloser.Read(p)
 }

@@ -47,7 +47,7 @@ func (s *site) handle(limit time.Duration, h handler) http.Handler {
 		ctx, cancel := context.WithTimeout(plain.Context(), limit)
 		defer cancel()
 		const timeToAnswer = 5 * time.Second
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(limit + timeToAnswer)) // else the server's own holds
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(limit + timeToAnswer)) // if this fails, the server's own deadline applies
 		r := &request{Request: plain.WithContext(ctx)}
 		err := s.screen(r)
 		if err == nil {

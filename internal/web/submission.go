@@ -94,12 +94,12 @@ func (s *site) open(ctx context.Context, content file.Content, options file.Opti
 	if err != nil {
 		return nil, err
 	}
-	opened, err := file.Open(ctx, workbook, content, options)
-	if err == nil && opened.Format == worksheet.Fulcrum {
-		// Their IDs and versions are the sender's word, and could overwrite any record.
+	submitted, err := file.Open(ctx, workbook, content, options)
+	if err == nil && submitted.Format == worksheet.Fulcrum {
+		// A Fulcrum record brings its own ID and version, so a sender could overwrite any record.
 		return nil, refuse(http.StatusBadRequest, "%s holds Fulcrum records, which an operator sends with `publisher send`.", content.Name)
 	}
-	return opened, err
+	return submitted, err
 }
 
 func (sub *submission) close() {
@@ -117,8 +117,8 @@ func (sub *submission) judge(ctx context.Context, visit func(cells []string, o *
 	return sub.survey.Judge(ctx, sub.mode == upload.Replace, visit)
 }
 
-// effect is what the file does to its upload. Postgres knows that, unless rows are
-// queued; the stream always knows, but has to be read through.
+// effect returns what the file does to its upload. It uses the counts from Postgres
+// unless rows are queued. Then it reads through the stream, which is slower.
 func (s *site) effect(ctx context.Context, sub *submission) (upload.Effect, error) {
 	stored := upload.Effect{Shared: sub.survey.Shared, Others: sub.survey.Others}
 	if sub.mode == upload.Refuse {

@@ -17,7 +17,7 @@ type fileForm struct {
 	Prompt   string
 	Tables   []*worksheet.Worksheet
 	Operator bool
-	// ShowOptions has the options offered, and not only passed on.
+	// ShowOptions shows the options as controls. Otherwise they are only passed on.
 	ShowOptions bool
 }
 

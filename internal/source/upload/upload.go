@@ -69,7 +69,7 @@ func (e *ConflictError) Unwrap() error {
 		e.File, e.Upload, replace, option.Append.Phrase("%s", "add to it"), option.Upload.Phrase("%s with a new name", "send it under a new name"))
 }
 
-// Is makes a conflict the fault of the data.
+// Is matches [invalid.Err], since a conflict is the sender's to resolve.
 func (e *ConflictError) Is(target error) bool { return target == invalid.Err }
 
 func sentTo(table Table, sequence uint64) pipeline.Sent {

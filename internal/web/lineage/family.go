@@ -26,7 +26,7 @@ type Sample struct {
 	sample.Ref
 	Barcode string
 	Shared  bool
-	// Makers are the viewer's own makings, or all of them for an operator.
+	// Makers are the claims that made the sample: a lab's own, or all for an operator.
 	Makers []sink.Making
 
 	parents []sample.Ref
@@ -166,7 +166,8 @@ func (f Finder) Family(ctx context.Context, s *Sample) (_ *Family, err error) {
 	return family, nil
 }
 
-// walk adds the generations in one direction, and returns the whole of the first.
+// walk adds the generations in one direction. It returns all of the nearest
+// generation, even those that the picture has no room for.
 func (f *Family) walk(ctx context.Context, step int, next func(context.Context, *Sample) ([]*Sample, error)) (first []*Sample, err error) {
 	current := []*Sample{f.members[0].Sample}
 	for distance := 1; len(current) > 0; distance++ {

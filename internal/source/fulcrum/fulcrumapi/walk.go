@@ -55,7 +55,7 @@ type edition struct {
 	version, updated int64
 }
 
-// advance shows records until it gets past the second w.at, or to the end.
+// advance visits records until it meets one updated after the second w.at, or the list ends.
 func (w *walk) advance(ctx context.Context) (reached int64, done bool, err error) {
 	number := 0
 	for reached = w.at; reached == w.at && !done; {
@@ -90,7 +90,8 @@ func (w *walk) advance(ctx context.Context) (reached int64, done bool, err error
 	return reached, done, nil
 }
 
-// show visits the records that are new, and reports whether one was updated by a second.
+// show visits the records not yet visited, and reports whether any of them was
+// updated at or before the given second.
 func (w *walk) show(records []fulcrum.Record, by int64) (late bool, err error) {
 	records = slices.DeleteFunc(slices.Clone(records), func(r fulcrum.Record) bool {
 		e := edition{r.ID, r.Version, r.UpdatedAt.Unix()}
@@ -112,7 +113,7 @@ type page struct {
 func (w *walk) fetch(ctx context.Context, number int) (page, error) {
 	query := url.Values{"form_id": {w.formID}, "page": {strconv.Itoa(number)}, "per_page": {strconv.Itoa(w.pageSize)}}
 	if w.at > 0 {
-		// A second early, whether or not "since" includes its own.
+		// Ask from one second earlier, in case updated_since leaves out the second that it names.
 		query.Set("updated_since", strconv.FormatInt(w.at-1, 10))
 	}
 	body, err := w.client.get(ctx, query, "records.json")
@@ -126,7 +127,8 @@ func (w *walk) fetch(ctx context.Context, number int) (page, error) {
 	return p, nil
 }
 
-// parsePage refuses whatever would let the walk pass records unseen.
+// parsePage reads a page of records. It refuses a page with any fault that could
+// make the walk skip a record.
 func parsePage(body []byte, number int) (page, error) {
 	var response struct {
 		Records     []json.RawMessage `json:"records"`

@@ -50,7 +50,8 @@ func (m *metrics) countRequest(r result) { m.requests.WithLabelValues(string(r))
 
 func (m *metrics) observeSince(start time.Time) { m.seconds.Observe(time.Since(start).Seconds()) }
 
-// countEvent keeps the sender from choosing label values.
+// countEvent counts an event. Its labels come from a fixed list, so that a sender
+// can't create new series.
 func (m *metrics) countEvent(eventType string) {
 	resource, action, _ := strings.Cut(eventType, ".")
 	knownResource := resource == "record" || resource == "form" || resource == "choice_list" || resource == "classification_set"
