@@ -163,11 +163,12 @@ func (f *flattener) typeParameters(list *types.TypeParamList) (declared, named s
 
 func (f *flattener) definedType(name string, t *types.Named) string {
 	parameters, arguments := f.typeParameters(t.TypeParams())
-	text := "type " + name + parameters + " "
+	var text strings.Builder
+	text.WriteString("type " + name + parameters + " ")
 	if _, ok := t.Underlying().(*types.Struct); ok {
-		text += f.structure(t)
+		text.WriteString(f.structure(t))
 	} else {
-		text += f.spell(t.Underlying())
+		text.WriteString(f.spell(t.Underlying()))
 	}
 	ofValue := types.NewMethodSet(t)
 	for selection := range types.NewMethodSet(types.NewPointer(t)).Methods() {
@@ -179,9 +180,9 @@ func (f *flattener) definedType(name string, t *types.Named) string {
 		if ofValue.Lookup(nil, method.Name()) == nil {
 			receiver = "*" + receiver
 		}
-		text += "\nfunc (" + receiver + ") " + method.Name() + f.signature(method) + " { panic(0) }"
+		fmt.Fprintf(&text, "\nfunc (%s) %s%s { panic(0) }", receiver, method.Name(), f.signature(method))
 	}
-	return text
+	return text.String()
 }
 
 // structure spells the fields that another module can select. An embedded
@@ -189,22 +190,22 @@ func (f *flattener) definedType(name string, t *types.Named) string {
 // A field that a literal can set is also listed as Literal_NAME, so that moving
 // it into an embedded struct shows as a break.
 func (f *flattener) structure(t *types.Named) string {
-	text := "struct {\n"
+	var fields []string
 	for _, name := range fieldNames(t, map[types.Type]bool{}) {
 		object, path, _ := types.LookupFieldOrMethod(t, true, nil, name)
 		field, ok := object.(*types.Var)
 		if !ok {
 			continue
 		}
-		text += name + " " + f.spell(field.Type()) + "\n"
+		fields = append(fields, name+" "+f.spell(field.Type()))
 		if len(path) == 1 {
-			text += "Literal_" + name + " struct{}\n"
+			fields = append(fields, "Literal_"+name+" struct{}")
 		}
 	}
 	if !types.Comparable(t) {
-		text += "_ [0]func()\n"
+		fields = append(fields, "_ [0]func()")
 	}
-	return text + "}"
+	return "struct {\n" + strings.Join(fields, "\n") + "\n}"
 }
 
 // fieldNames lists the exported fields of a struct and of those that it embeds.
