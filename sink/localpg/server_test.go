@@ -36,7 +36,15 @@ func must(t *testing.T, err error) {
 	}
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("skipped with -short: it needs Postgres")
+	}
+}
+
 func TestDataSurvivesRestartsUnderAPrivateFolder(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	private := filepath.Join(t.TempDir(), "only mine")
 	must(t, os.Mkdir(private, 0o700))
@@ -86,6 +94,7 @@ func TestWrongBinFolderIsNamed(t *testing.T) {
 }
 
 func TestServerDiesWithAKilledParent(t *testing.T) {
+	skipIfShort(t)
 	if os.Getenv("LOCALPG_TEST_PARENT") != "" {
 		fmt.Println(pgtest.Start(t).Port())
 		_, _ = io.Copy(io.Discard, os.Stdin)

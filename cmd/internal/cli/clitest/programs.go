@@ -23,6 +23,9 @@ import (
 //	eventually '"settled":true' publisher status --format json
 func Deployment(t *testing.T, pattern string, programs ...string) testscript.Params {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("skipped with -short: it needs NATS and Postgres")
+	}
 	bin, example := build(t, programs), filepath.Join(shareddata.Root(t), "testdata", "example")
 	params := Params(t, pattern)
 	params.Cmds["eventually"] = awaitOutput
