@@ -10,6 +10,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/parallel"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -18,25 +21,10 @@ import (
 // errOldWorkbook keeps a worker from overwriting a newer workbook's result.
 var errOldWorkbook = errors.New("the database holds results of a workbook newer than the newest on the stream; publish the workbook again")
 
-// An origin says where a job's work comes from.
-type origin string
-
-const (
-	fromLive   origin = "live"
-	fromAhead  origin = "ahead"
-	fromReplay origin = "replay"
-	fromStale  origin = "stale"
-)
-
-// A job is the work of one transaction: some messages, or some stale records.
-type job struct {
-	origin     origin
-	deliveries []*stream.Delivery
-	stale      int
-	// refusals rejects records that an earlier try could not store or publish.
-	refusals map[sink.Key]*worksheet.Failure
-	// refuseAll is the same for the one record of a job that can't be split.
-	refuseAll *worksheet.Failure
+// A book is a workbook with its revision.
+type book struct {
+	*judge.Book
+	revision stream.Revision
 }
 
 // A result is a committed job, whose outcomes are yet to be published.
@@ -49,17 +37,17 @@ type result struct {
 }
 
 // An oversize error lists the records whose outcomes the broker can't carry.
-type oversize map[sink.Key]*worksheet.Failure
+type oversize map[record.Key]*worksheet.Failure
 
 func (o oversize) Error() string { return fmt.Sprintf("%d outcomes are too large to publish", len(o)) }
 
-// A batch is one try at a job.
+// A batch is one try at a job, in one transaction.
 type batch struct {
 	*job
 	book    *book
 	tx      *sink.Tx
 	client  *stream.Client
-	entries map[sink.Key]*entry
+	entries map[record.Key]*judge.Entry
 	// more is set when a stale job found work, so that more may be waiting.
 	more bool
 }
@@ -68,17 +56,16 @@ func (b *batch) run(ctx context.Context) (*result, error) {
 	if err := b.load(ctx); err != nil {
 		return nil, err
 	}
-	entries := slices.SortedFunc(maps.Values(b.entries), func(x, y *entry) int { return bytes.Compare(x.key[:], y.key[:]) })
-	var judged []*entry
-	for _, e := range entries {
-		if e.refusal = b.refusals[e.key]; b.refuseAll != nil {
-			e.refusal = b.refuseAll
-		}
-		if e.needsJudging() {
+	keys := slices.SortedFunc(maps.Keys(b.entries), func(x, y record.Key) int { return bytes.Compare(x[:], y[:]) })
+	entries, judged := make([]*judge.Entry, len(keys)), make([]*judge.Entry, 0, len(keys))
+	for i, key := range keys {
+		e := b.entries[key]
+		entries[i], e.Refusal = e, b.refusalOf(key)
+		if e.NeedsJudging() {
 			judged = append(judged, e)
 		}
 	}
-	if err := judge(ctx, judged, b.tx); err != nil {
+	if err := b.book.Judge(ctx, judged, b.tx, nil); err != nil {
 		return nil, err
 	}
 	changes, r, err := b.conclude(entries, b.tx.Clock())
@@ -91,17 +78,8 @@ func (b *batch) run(ctx context.Context) (*result, error) {
 
 // load merges the job's messages with each other and with what is stored.
 func (b *batch) load(ctx context.Context) error {
-	arrivals := make([]entry, len(b.deliveries))
-	inParallel(len(arrivals), func(i int) {
-		if d := b.deliveries[i]; d.Kind != stream.Replace {
-			arrivals[i] = b.book.entryOf(d)
-			if b.origin == fromReplay {
-				arrivals[i].replay()
-			}
-		}
-	})
-	arrivals = slices.DeleteFunc(arrivals, func(e entry) bool { return e.id == "" })
-	var stale []sink.Key
+	arrivals := b.arrivals()
+	var stale []record.Key
 	if b.stale > 0 {
 		var err error
 		if stale, err = b.tx.TakeStale(ctx, b.stale, maxBatchBytes); err != nil {
@@ -109,7 +87,7 @@ func (b *batch) load(ctx context.Context) error {
 		}
 		b.more = len(stale) > 0
 	}
-	b.entries = make(map[sink.Key]*entry, len(arrivals)+len(stale))
+	b.entries = make(map[record.Key]*judge.Entry, len(arrivals)+len(stale))
 	moved, err := b.admit(ctx, arrivals, stale)
 	for err == nil && len(moved) > 0 {
 		moved, err = b.admit(ctx, moved, nil)
@@ -120,47 +98,61 @@ func (b *batch) load(ctx context.Context) error {
 	return b.loadChildren(ctx)
 }
 
-// admit adds arrivals and stale records to the batch, and locks their stored
-// records. It returns the stored inputs that now belong to other records.
-func (b *batch) admit(ctx context.Context, arrivals []entry, stale []sink.Key) (moved []entry, err error) {
-	keys, all := slices.Clone(stale), make([]*entry, len(arrivals))
+// arrivals returns an entry for each message that is about one record.
+func (b *batch) arrivals() []judge.Entry {
+	deliveries := slices.DeleteFunc(slices.Clone(b.deliveries), func(d *stream.Delivery) bool { return d.Kind == stream.Replace })
+	arrivals := make([]judge.Entry, len(deliveries))
+	parallel.Each(len(arrivals), func(i int) {
+		d := deliveries[i]
+		arrivals[i] = b.book.Arrived(d.Product, d.Table, record.FromMessage(d.Kind, &d.Input, d.Problem))
+		arrivals[i].Republish = d.Redelivered // Its last holder may have died between commit and publish.
+		if b.origin == fromReplay {
+			arrivals[i].MarkReplayed()
+		}
+	})
+	return arrivals
+}
+
+// admit adds arrivals and stale records to the batch, and locks what is stored of
+// them. It returns the stored inputs that now belong to other records.
+func (b *batch) admit(ctx context.Context, arrivals []judge.Entry, stale []record.Key) (moved []judge.Entry, err error) {
+	keys, all := slices.Clone(stale), make([]*judge.Entry, len(arrivals))
 	for i := range arrivals {
 		arrival := &arrivals[i]
 		all[i] = arrival
-		if e := b.entries[arrival.key]; e != nil {
-			e.absorb(arrival)
+		if e := b.entries[arrival.Key()]; e != nil {
+			e.Absorb(arrival)
 			continue
 		}
-		b.entries[arrival.key], keys = arrival, append(keys, arrival.key)
+		b.entries[arrival.Key()], keys = arrival, append(keys, arrival.Key())
 	}
-	_, uploads := uploadsOf(all)
-	b.tx.ShareUploads(uploads)
-	stored, err := b.tx.Lock(ctx, keys, b.storedBytes())
+	b.tx.ShareUploads(slices.Collect(maps.Values(judge.Uploads(all))))
+	locked, err := b.tx.Lock(ctx, keys, b.storedBytes())
 	if err != nil {
 		return nil, err
 	}
-	for _, record := range stored {
-		if record.Revision.After(b.book.revision.Published) {
+	for _, stored := range locked {
+		if stored.Revision.After(b.book.Published) {
 			return nil, errOldWorkbook
 		}
-		e := b.entries[record.Key]
+		e := b.entries[stored.Key]
 		if e == nil {
-			e = b.book.storedEntry(record)
-			e.forced, b.entries[e.key] = true, e
+			e = b.book.Recalled(stored)
+			b.entries[stored.Key] = e
 		} else {
-			e.stored, e.source = record, merge(record.Source, e.source)
+			e.Join(stored)
 		}
-		if successor, ok := b.book.rehome(e); ok {
+		if successor, ok := b.book.Rehome(e); ok {
 			moved = append(moved, successor)
 		}
 	}
 	return moved, b.checkFound(ctx, stale)
 }
 
-// checkFound starts the batch again if Lock missed a stale record because
-// another worker was rewriting it: its mark must not be used up.
-func (b *batch) checkFound(ctx context.Context, stale []sink.Key) error {
-	missing := slices.DeleteFunc(stale, func(key sink.Key) bool { return b.entries[key] != nil })
+// checkFound starts the batch again if Lock missed a stale record because another
+// worker was rewriting it. Committing would remove its mark without judging it.
+func (b *batch) checkFound(ctx context.Context, stale []record.Key) error {
+	missing := slices.DeleteFunc(stale, func(key record.Key) bool { return b.entries[key] != nil })
 	if len(missing) == 0 {
 		return nil
 	}
@@ -173,52 +165,47 @@ func (b *batch) checkFound(ctx context.Context, stale []sink.Key) error {
 
 // storedBytes is how much the batch may read: small messages, such as deletes,
 // can name large records. A job that can't be split has no limit.
-func (j *job) storedBytes() int {
-	if j.size() == 1 {
+func (b *batch) storedBytes() int {
+	if b.size() == 1 {
 		return math.MaxInt
 	}
 	return 6 * maxBatchBytes
 }
 
 func (b *batch) loadChildren(ctx context.Context) error {
-	var parents []sink.Key
+	var parents []record.Key
 	for key, e := range b.entries {
-		if e.stored != nil && e.involvesChildren() {
+		if e.NeedsChildren() {
 			parents = append(parents, key)
 		}
 	}
 	children, err := b.tx.Children(ctx, parents, b.storedBytes())
 	for _, child := range children {
-		parent := b.entries[child.Parent]
-		parent.children = append(parent.children, child)
+		b.entries[child.Parent].AddChild(child)
 	}
 	return err
 }
 
 // conclude works out what to write and what to publish.
-func (b *batch) conclude(entries []*entry, clock time.Time) (*sink.Changes, *result, error) {
-	verdicts, outcomes := make([]verdict, len(entries)), make([][]stream.Outcome, len(entries))
-	inParallel(len(entries), func(i int) {
-		if e := entries[i]; e.needsJudging() {
-			verdicts[i] = b.book.verdictOn(e, clock)
-		} else {
-			verdicts[i] = standingVerdict(e)
-		}
-		for _, rewrite := range verdicts[i].records {
-			if o := &rewrite.New.Outcome; outcomeChanged(rewrite) || entries[i].republish && o.Status != "" {
+func (b *batch) conclude(entries []*judge.Entry, clock time.Time) (*record.Changes, *result, error) {
+	verdicts, outcomes := make([]judge.Verdict, len(entries)), make([][]stream.Outcome, len(entries))
+	parallel.Each(len(entries), func(i int) {
+		verdicts[i] = b.book.Verdict(entries[i], clock)
+		for _, rewrite := range verdicts[i].Rewrites {
+			if o := &rewrite.New.Outcome; judge.OutcomeChanged(rewrite) || entries[i].Republish && o.Status != "" {
 				outcomes[i] = append(outcomes[i], encodeOutcome(o))
 			}
 		}
 	})
-	changes, r, tooLarge := &sink.Changes{}, &result{deliveries: b.deliveries, records: len(entries)}, oversize{}
+	changes, r, tooLarge := &record.Changes{}, &result{deliveries: b.deliveries, records: len(entries)}, oversize{}
 	for i, e := range entries {
-		verdicts[i].addTo(changes, e.needsJudging())
+		verdicts[i].AddTo(changes)
 		for _, outcome := range outcomes[i] {
 			switch err := b.client.CheckSize("the record's outcome", len(outcome.JSON)); {
 			case err == nil:
 				r.outcomes = append(r.outcomes, outcome)
-			case e.refusal == nil && e.needsJudging():
-				tooLarge[e.key] = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: err.Error() + " and replay"}
+			case e.Refusal == nil && e.NeedsJudging():
+				tooLarge[e.Key()] = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: err.Error() + " and replay"}
 			}
 		}
 	}
@@ -226,25 +213,11 @@ func (b *batch) conclude(entries []*entry, clock time.Time) (*sink.Changes, *res
 		return nil, nil, tooLarge
 	}
 	for _, rewrite := range changes.Records {
-		if outcomeChanged(rewrite) {
+		if judge.OutcomeChanged(rewrite) {
 			r.changed = append(r.changed, &rewrite.New.Outcome)
 		}
 	}
 	return changes, r, nil
-}
-
-// standingVerdict keeps an entry's outcomes, when its messages lost.
-func standingVerdict(e *entry) verdict {
-	own := e.stored
-	if !sameSource(&e.source, &own.Source) {
-		own = new(*e.stored)
-		own.Source = e.source
-	}
-	v := verdict{records: []sink.Rewrite{{Old: e.stored, New: own}}}
-	for _, child := range e.children {
-		v.records = append(v.records, sink.Rewrite{Old: child, New: child})
-	}
-	return v
 }
 
 func encodeOutcome(o *worksheet.Outcome) stream.Outcome {

@@ -62,7 +62,7 @@ type rowChange struct {
 }
 
 func compareRows(rewrite sink.Rewrite) (change rowChange, differs bool) {
-	old, o := cmp.Or(rewrite.Old, &neverStored), &rewrite.New.Outcome
+	old, o := cmp.Or(rewrite.Old, &sink.Record{}), &rewrite.New.Outcome
 	if o.Status == "" || old.Digest == rewrite.New.Digest || rewrite.Old == nil && o.Status == worksheet.Deleted {
 		return rowChange{}, false
 	}

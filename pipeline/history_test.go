@@ -106,9 +106,10 @@ func (h *history) upload() {
 	}
 }
 
-func (h *history) fulcrum() {
+// fulcrumMessage makes a version, or a delete, of one of three records.
+func (h *history) fulcrumMessage(versions int) stream.Message {
 	m := treeMessage("lab", "")
-	m.Input.Format, m.Input.ID, m.Input.Version = worksheet.Fulcrum, h.pick("r0", "r1", "r2"), int64(1+h.IntN(1+len(h.sent)/20))
+	m.Input.Format, m.Input.ID, m.Input.Version = worksheet.Fulcrum, h.pick("r0", "r1", "r2"), int64(1+h.IntN(versions))
 	var children []string
 	for _, child := range h.Perm(4)[:h.IntN(4)] {
 		children = append(children, fmt.Sprintf(`{"id":"c%d","form_values":{"bbbb":%q,"cccc":"%d","dddd":%q}}`, child, h.sample(), h.IntN(8), h.code()))
@@ -117,7 +118,7 @@ func (h *history) fulcrum() {
 	if h.IntN(8) == 0 {
 		m.Kind = stream.Delete
 	}
-	h.send(m)
+	return m
 }
 
 func (h *history) delete() {
@@ -150,7 +151,7 @@ func (h *history) change() {
 	case n < 12:
 		h.upload()
 	case n < 15:
-		h.fulcrum()
+		h.send(h.fulcrumMessage(1 + len(h.sent)/20))
 	case n < 17 && len(h.sent) > 0:
 		h.send(h.sent[h.IntN(len(h.sent))])
 	default:

@@ -22,7 +22,7 @@ const (
 	maxConflicts = 50
 )
 
-// runBatches gives each source of work a turn, so that none starves another.
+// runBatches gives each origin of work a turn, so that none starves another.
 //
 // Batches run one by one, so that a child that follows its parent never waits.
 // Under a long backlog two run at once, as two workers' would: one evaluates
@@ -90,16 +90,6 @@ func (w *Worker) nextJob(turn origin) *job {
 	return j
 }
 
-func (j *job) size() int { return len(j.deliveries) + j.stale }
-
-func (j *job) split() [2]*job {
-	half := len(j.deliveries) / 2
-	return [2]*job{
-		{origin: j.origin, deliveries: j.deliveries[:half], stale: j.stale / 2},
-		{origin: j.origin, deliveries: j.deliveries[half:], stale: j.stale - j.stale/2},
-	}
-}
-
 // runJob tries a job until it is committed or ctx ends. A job whose data
 // Postgres refuses is split until the record at fault stands alone, and is rejected.
 func (w *Worker) runJob(ctx, grace context.Context, j *job, results chan<- *result) {
@@ -130,7 +120,8 @@ func (w *Worker) runJob(ctx, grace context.Context, j *job, results chan<- *resu
 
 var errTooSlow = errors.New("the batch took too long")
 
-// tryJob is one try, not counting those that a second one is sure to get past.
+// tryJob commits a job. It tries again at once after a conflict with another
+// worker, or after rejecting an outcome that is too large, and returns any other error.
 func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, batchTimeout, errTooSlow)
 	defer cancel()
@@ -155,7 +146,8 @@ func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
 
 func (w *Worker) commit(ctx context.Context, j *job) (*result, error) {
 	started := time.Now()
-	// Asked after the messages came, so that it is no older than any of them.
+	// The workbook is fetched after the messages, so that no message is judged by
+	// one that had been replaced before it was sent.
 	current, err := w.currentBook(ctx)
 	if err != nil {
 		return nil, err
@@ -170,7 +162,8 @@ func (w *Worker) commit(ctx context.Context, j *job) (*result, error) {
 		return nil, err
 	}
 	w.metrics.observe(j, current, committed, time.Since(started))
-	// Markers go last, so that the rows that were sent again are already past them.
+	// Replace markers go last. Otherwise a row that the batch sends again would be
+	// deleted, and then come back.
 	replaced, err := w.replace(ctx, current, j.deliveries)
 	if b.more || replaced || committed.receipt.Woken > 0 {
 		w.staleWaiting.Store(true)
@@ -183,9 +176,9 @@ func (w *Worker) replace(ctx context.Context, current *book, deliveries []*strea
 		if d.Kind != stream.Replace {
 			continue
 		}
-		t := current.table(d.Product, d.Table)
-		upload := sink.Upload{Product: t.product, Table: t.name, Lab: d.Input.Lab, Name: d.Input.Upload}
-		// A marker reaches only backwards, whatever it says.
+		t := current.Table(d.Product, d.Table)
+		upload := sink.Upload{Product: t.Product, Table: t.Name, Lab: d.Input.Lab, Name: d.Input.Upload}
+		// A marker must not delete rows that are sent after it, whatever its header says.
 		if err := w.db.Replace(ctx, upload, min(d.Through, d.Input.Position)); err != nil {
 			return replaced, err
 		}

@@ -71,7 +71,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 }
 
 func (b *book) series(product, name string, status worksheet.Status) series {
-	if b.table(product, name).sheet == nil {
+	if b.Table(product, name).Sheet == nil {
 		product, name = unknownTable, unknownTable
 	}
 	return series{product, name, status}

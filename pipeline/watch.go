@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -57,7 +58,7 @@ func (w *Worker) currentBook(ctx context.Context) (*book, error) {
 	if err != nil {
 		return nil, err
 	}
-	current := &book{workbook, revision}
+	current := &book{&judge.Book{Workbook: workbook, Published: revision.Published}, revision}
 	w.viewsMu.Lock()
 	defer w.viewsMu.Unlock()
 	isNew := revision.Published.After(w.viewsRevision)

@@ -194,7 +194,7 @@ func (b *book) product(name string) (product string, found bool) {
 		return "", false
 	}
 	for _, sheet := range b.Worksheets() {
-		if b.table(name, sheet.Table()).sheet == sheet {
+		if b.Table(name, sheet.Table()).Sheet == sheet {
 			return sheet.Product(), true
 		}
 	}

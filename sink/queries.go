@@ -15,6 +15,8 @@ var (
 	holdersSQL string
 	//go:embed queries/log_change.sql
 	logChangeSQL string
+	//go:embed queries/makers.sql
+	makersSQL string
 	//go:embed queries/makings.sql
 	makingsSQL string
 	//go:embed queries/mark_replaced.sql

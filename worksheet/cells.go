@@ -54,9 +54,9 @@ func quote(text string) string { return nicl.Text(clip(text, quoteBytes)).Litera
 // read finds the cells of the evaluator's row.
 func (e *evaluator) read() error {
 	in := &e.row.in
-	e.cells, e.kinds, e.bySlot = in.Cells, nil, in.Format != Flat || e.row.spans != nil
+	e.cells, e.kinds, e.bySlot = in.Cells, nil, !in.isFlat() || e.row.spans != nil
 	switch {
-	case in.Format != Flat:
+	case !in.isFlat():
 		return e.row.unreadable
 	case e.row.spans != nil:
 		e.object.Recall(e.row.text, e.row.spans)

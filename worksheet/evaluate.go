@@ -101,7 +101,7 @@ func (e *evaluator) run(complete bool) []nicl.Failure {
 	if e.view != nil {
 		failures = e.askUnasked(failures)
 	}
-	if e.sheet.key != nil && e.row.in.Format == Flat {
+	if e.sheet.key != nil && e.row.in.isFlat() {
 		for _, slot := range e.sheet.key.slots {
 			if e.isSound(slot, failures) && e.engine.Value(slot).IsBlank() {
 				message := e.sheet.fields[slot].Name + " is blank; it is part of the key that identifies the row"

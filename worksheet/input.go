@@ -18,7 +18,7 @@ const (
 	Fulcrum               // a record of Fulcrum's API
 )
 
-// An Input is one source record as it was typed.
+// An Input is one record as it was typed.
 type Input struct {
 	Format  Format
 	ID      string
@@ -39,3 +39,6 @@ type Input struct {
 	// Position ranks rival makers of a sample: the lowest wins.
 	Position uint64
 }
+
+// isFlat reports whether the input is one row, with a cell for each column.
+func (in *Input) isFlat() bool { return in.Format == Flat }

@@ -117,7 +117,7 @@ func (s *Worksheet) describeKey() string {
 // So that no reference table can move an identity, every zone is taken as UTC and
 // no list is checked. Where a value can't be created, what was typed stands for it.
 func (s *Worksheet) Key(in Input) (id string, ok bool) {
-	if s.key == nil || in.Format != Flat {
+	if s.key == nil || !in.isFlat() {
 		return "", false
 	}
 	e := s.evaluator()

@@ -47,7 +47,7 @@ type Row struct {
 // with a slash and the child's ID added. An input that can't be read has one row,
 // which is rejected under [RuleMessage].
 func (s *Worksheet) Rows(in Input) []*Row {
-	if in.Format == Flat {
+	if in.isFlat() {
 		return s.oneRow(&in, nil)
 	}
 	if s.mapping == nil {
@@ -79,11 +79,14 @@ func (s *Worksheet) Rows(in Input) []*Row {
 // Rows that they point to past the length of rows may be overwritten, so that a
 // slice that is cut back for each batch needs no new ones.
 func (s *Worksheet) AppendRows(rows []*Row, in Input) []*Row {
-	if n := len(rows); in.Format == Flat && n < cap(rows) && rows[:n+1][n] != nil {
+	if n := len(rows); in.isFlat() && n < cap(rows) && rows[:n+1][n] != nil {
 		rows = rows[:n+1]
 		*rows[n] = Row{}
 		s.identify(rows[n], &in, in.ID)
 		return rows
+	}
+	if cap(rows) == 0 {
+		return s.Rows(in)
 	}
 	return append(rows, s.Rows(in)...)
 }

@@ -74,7 +74,7 @@ func (e *evaluator) fault(slot int, given sample.Need, problem sample.Problem) e
 	case c.Table != e.sheet.table || c.Product != e.sheet.product:
 	case c.RecordID == e.row.ID:
 		maker = "this same row"
-	case in.Format == Fulcrum && strings.HasPrefix(c.RecordID, in.ID+"/"): // Its line is this one.
+	case !in.isFlat() && strings.HasPrefix(c.RecordID, in.ID+"/"): // Its line is this one.
 		maker = "another row of this record, " + clip(c.RecordID, 2*maxIDBytes)
 	}
 	var why string

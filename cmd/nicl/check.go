@@ -11,6 +11,8 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/lint"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/nicl"
@@ -63,21 +65,27 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	defer files.Close()
 	files.PrintWarnings(os.Stderr)
 
-	out := &checkOutput{w: os.Stdout, jsonl: c.Format == "jsonl", explain: c.Explain, lines: c.Line}
-	if err := errors.Join(checkFiles(ctx, workbook, files, now.Truncate(time.Microsecond), out), out.flush()); err != nil {
+	out := &report.Rows{To: os.Stdout, JSONL: c.Format == "jsonl", Explain: c.Explain, Lines: c.Line}
+	if err := checkFiles(ctx, files, now, out); err != nil {
 		return err
 	}
 	summaryTo := os.Stdout
-	if out.jsonl {
+	if out.JSONL {
 		summaryTo = os.Stderr
 	}
-	if err := out.summary.Print(summaryTo); err != nil {
+	if err := out.Summary.Print(summaryTo); err != nil {
 		return err
 	}
-	if out.summary.Of(worksheet.Rejected) > 0 {
+	if out.Summary.Of(worksheet.Rejected) > 0 {
 		return invalid.Err
 	}
 	return nil
+}
+
+func checkFiles(ctx context.Context, files file.Files, now time.Time, out *report.Rows) error {
+	sending := judge.Sending{Received: now.Truncate(time.Microsecond), Anonymous: !out.ShowsIDs()}
+	err := files.Check(ctx, sending, out.Mark, func(from *file.File, row *worksheet.Row) error { return out.Print(from.Name, row) })
+	return errors.Join(err, out.Flush())
 }
 
 // checkGCPercent trades some memory for fewer collections.
@@ -103,7 +111,7 @@ func loadSound(dir string) (*worksheet.Workbook, error) {
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("--workbook: %s is a file; name the folder that holds it", dir)
 	}
-	workbook, findings, err := loadFolder(dir)
+	workbook, findings, err := lint.Folder(dir)
 	if workbook != nil || err != nil {
 		return workbook, err
 	}

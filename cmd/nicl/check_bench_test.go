@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/worksheet"
@@ -72,9 +73,9 @@ func benchmarkCheck(b *testing.B, copies int, tables ...string) {
 					defer debug.SetGCPercent(debug.SetGCPercent(checkGCPercent))
 					files := must(file.OpenAll(b.Context(), workbook, paths, file.Options{}, io.Discard))
 					defer files.Close()
-					out := &checkOutput{w: io.Discard, jsonl: format == "jsonl"}
-					if err := checkFiles(b.Context(), workbook, files, time.Now(), out); err != nil || out.summary.Of(worksheet.Accepted) != rows {
-						b.Fatal(err, out.summary.String())
+					out := &report.Rows{To: io.Discard, JSONL: format == "jsonl"}
+					if err := checkFiles(b.Context(), files, time.Now(), out); err != nil || out.Summary.Of(worksheet.Accepted) != rows {
+						b.Fatal(err, out.Summary.String())
 					}
 				})
 			}

@@ -7,7 +7,6 @@ import (
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/lint"
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 func init() {
@@ -48,8 +47,4 @@ func (c *lintCommand) Run() error {
 		return invalid.Err
 	}
 	return nil
-}
-
-func loadFolder(dir string) (*worksheet.Workbook, []worksheet.Finding, error) {
-	return lint.Folder(dir)
 }

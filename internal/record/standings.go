@@ -41,7 +41,7 @@ func (s *Standings) Add(name spill.Key, message *Merged) (Merged, error) {
 func (s *Standings) Of(name spill.Key) (_ Merged, err error) {
 	var numbers packed
 	for i := range numbers {
-		if numbers[i], err = s.table.Update(partOf(name, i), func(n uint64) uint64 { return n }); err != nil {
+		if numbers[i], err = s.table.Get(partOf(name, i)); err != nil {
 			return Merged{}, err
 		}
 	}

@@ -43,15 +43,6 @@ func (s *Summary) AddCount(product, table string, status worksheet.Status, n int
 	}
 }
 
-// Merge adds the counts of another summary.
-func (s *Summary) Merge(other *Summary) {
-	for _, t := range other.tables {
-		for i, n := range t.counts {
-			s.AddCount(t.product, t.table, statuses[i], n)
-		}
-	}
-}
-
 // Of returns how many outcomes had a status.
 func (s *Summary) Of(status worksheet.Status) int {
 	n := 0

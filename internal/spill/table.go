@@ -88,6 +88,11 @@ func (t *Table) Update(key Key, change func(old uint64) uint64) (uint64, error) 
 	}
 }
 
+// Get returns a key's number.
+func (t *Table) Get(key Key) (uint64, error) {
+	return t.Update(key, func(old uint64) uint64 { return old })
+}
+
 // Set sets a key's number, and returns the old one.
 func (t *Table) Set(key Key, value uint64) (uint64, error) {
 	return t.Update(key, func(uint64) uint64 { return value })

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -30,23 +32,23 @@ func (s *site) explain(r *request, body *recordPage) error {
 		body.Unexplained = "The workbook that judged this record can't be fetched just now."
 		return nil
 	}
-	table := workbook.Route(worksheet.Token(stored.Product), worksheet.Token(stored.Table))
+	book := &judge.Book{Workbook: workbook}
+	table := book.Table(stored.Product, stored.Table).Sheet
 	if table == nil || body.Root.Source.Problem != "" {
 		body.Unexplained = "No rule ran on this record."
 		return nil
 	}
-	in := body.Root.Source.Input
-	in.ID = body.Root.Outcome.RecordID
-	rows := table.Rows(in)
-	at := slices.IndexFunc(rows, func(row *worksheet.Row) bool { return row.ID == stored.RecordID })
-	if at < 0 {
+	var row *worksheet.Row
+	err = s.DB.Snapshot(ctx, func(snapshot *sink.Snapshot) (err error) {
+		row, err = book.Explain(ctx, body.Root, stored.RecordID, snapshot)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if row == nil {
 		body.Unexplained = "The input no longer has this row."
 		return nil
-	}
-	row := rows[at]
-	row.Explain = true
-	if err := worksheet.Settle(ctx, rows, storedClaims{s.DB}); err != nil {
-		return err
 	}
 	body.Differs = row.Outcome.Status != stored.Status || !slices.Equal(row.Outcome.Failures, stored.Failures)
 	if body.Fields = explainedFields(table, row); len(body.Fields) == 0 {

@@ -2,7 +2,6 @@ package web
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -96,16 +95,4 @@ func (s *site) addSamples(r *request, body *recordPage, row *worksheet.Row) (err
 		}
 	}
 	return err
-}
-
-// storedClaims are the samples that every record has made, as workers see them.
-type storedClaims struct{ db *sink.DB }
-
-func (s storedClaims) Claims(ctx context.Context, keys []sample.Key) ([]sample.Claim, error) {
-	stored, err := s.db.Claims(ctx, keys)
-	claims := make([]sample.Claim, len(stored))
-	for i := range stored {
-		claims[i] = stored[i].Claim
-	}
-	return claims, err
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
@@ -95,7 +96,7 @@ func (s *site) open(ctx context.Context, content file.Content, options file.Opti
 		return nil, err
 	}
 	submitted, err := file.Open(ctx, workbook, content, options)
-	if err == nil && submitted.Format == worksheet.Fulcrum {
+	if err == nil && record.TraitsOf(submitted.Format).Versioned {
 		// A Fulcrum record brings its own ID and version, so a sender could overwrite any record.
 		return nil, refuse(http.StatusBadRequest, "%s holds Fulcrum records, which an operator sends with `publisher send`.", content.Name)
 	}

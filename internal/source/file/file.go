@@ -32,6 +32,8 @@ type File struct {
 	Name        string
 	Lab, Upload string
 	Format      worksheet.Format
+	// Workbook is the one that the file was opened with.
+	Workbook *worksheet.Workbook
 	// Worksheets holds the file's table, or every table that its Fulcrum records feed.
 	Worksheets []*worksheet.Worksheet
 	// Columns is the header. Fulcrum records have none.
@@ -79,7 +81,7 @@ func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, op
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
-	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, content: content}
+	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, Workbook: workbook, content: content}
 	if f.Upload == "" {
 		// macOS spells accents in file names otherwise than other systems do.
 		f.Upload = norm.NFC.String(strings.ToValidUTF8(filepath.Base(content.Name), "\ufffd"))
@@ -127,14 +129,6 @@ func (f *File) EachAnonymous(ctx context.Context, visit func(*Row) error) error 
 		return f.EachRow(ctx, "", visit)
 	}
 	return f.read("", func() error { return f.tabular.eachAnonymous(ctx, visit) })
-}
-
-// Recycle lets later inputs reuse the memory of those visited so far. The caller
-// must have finished with them.
-func (f *File) Recycle() {
-	if f.tabular != nil {
-		f.tabular.slab = f.tabular.slab[:0]
-	}
 }
 
 // read runs one pass over the file, and fails if the file changes before or during it.

@@ -353,7 +353,7 @@ func BenchmarkOpenAndEach(b *testing.B) {
 	}
 }
 
-func TestAnonymousRowsLastUntilRecycled(t *testing.T) {
+func TestAnonymousRowsMayBeKept(t *testing.T) {
 	const rows, batch = 20_000, 5000 // a batch outgrows one allocation of cells
 	content := []byte("trap,mass\n")
 	for i := range rows {
@@ -373,7 +373,6 @@ func TestAnonymousRowsLastUntilRecycled(t *testing.T) {
 			}
 		}
 		held = held[:0]
-		opened.Recycle()
 		return nil
 	}))
 	if checked != rows {

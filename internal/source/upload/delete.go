@@ -10,6 +10,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -134,14 +135,22 @@ type Database func(context.Context) (*sink.DB, error)
 
 // DeleteRecords deletes records by their IDs: all of them, or none if one is unknown.
 func DeleteRecords(ctx context.Context, client *stream.Client, table Table, ids []string, database Database) (pipeline.Sent, error) {
-	newest := map[string]*worksheet.Input{}
+	newest, merged := map[string]*worksheet.Input{}, map[string]record.Merged{}
 	for _, id := range ids {
 		parent, _, _ := strings.Cut(id, "/")
 		newest[id], newest[parent] = nil, nil
 	}
 	err := client.Scan(ctx, headersOf(table), func(m *stream.Message) error {
 		in := &m.Input
-		if held, wanted := newest[in.ID]; wanted && in.ID != "" && (held == nil || in.Version >= held.Version) {
+		if _, wanted := newest[in.ID]; !wanted || in.ID == "" {
+			return nil
+		}
+		standing := record.FromMessage(m.Kind, in, nil)
+		if earlier, seen := merged[in.ID]; seen {
+			standing = record.Merge(earlier, standing)
+		}
+		merged[in.ID] = standing
+		if record.LastWord(&standing) == in.Position {
 			// With its version, a delete also beats that version if it is sent again.
 			newest[in.ID] = &worksheet.Input{Format: in.Format, ID: in.ID, Version: in.Version, Lab: in.Lab, Upload: in.Upload, Line: in.Line}
 		}
@@ -171,7 +180,7 @@ func resolve(ctx context.Context, table Table, id string, newest map[string]*wor
 	if in := newest[id]; in != nil {
 		return *in, nil
 	}
-	if parent, _, _ := strings.Cut(id, "/"); newest[parent] != nil && newest[parent].Format == worksheet.Fulcrum {
+	if parent, _, _ := strings.Cut(id, "/"); newest[parent] != nil && record.TraitsOf(newest[parent].Format).Nested {
 		return worksheet.Input{}, childError(id)
 	}
 	db, err := database(ctx)
@@ -181,11 +190,11 @@ func resolve(ctx context.Context, table Table, id string, newest map[string]*wor
 	if db == nil {
 		return worksheet.Input{}, invalid.Errorf("no file or Fulcrum record in %s has the ID %q; for the ID of a bare message, give %v", table.Table(), id, option.DatabaseURL)
 	}
-	row, record, err := db.Record(ctx, table.Product(), table.Table(), id)
+	row, whole, err := db.Record(ctx, table.Product(), table.Table(), id)
 	switch {
 	case errors.Is(err, sink.ErrNotFound) || sink.IsUnmigrated(err):
 		err = invalid.Errorf("%s has no record %q", table.Table(), id)
-	case err == nil && row != record:
+	case err == nil && row != whole:
 		err = childError(id)
 	}
 	return worksheet.Input{ID: id}, err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
@@ -12,7 +13,8 @@ import (
 // A history is what an upload will hold once workers have caught up. It comes
 // from the stream, since Postgres does not know the rows that are queued.
 type history struct {
-	// sequences has the newest message of each row that is the upload's, and 0
+	standings *record.Standings
+	// sequences has the winning message of each row that is the upload's, and 0
 	// for one that was deleted, or taken over by another upload with its key.
 	sequences *spill.Table
 	replaced  uint64 // rows last sent at or before this sequence are gone
@@ -26,7 +28,12 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 	if err != nil {
 		return nil, err
 	}
-	h := &history{sequences: sequences}
+	standings, err := record.NewStandings(0)
+	if err != nil {
+		return nil, errors.Join(err, sequences.Close())
+	}
+	defer standings.Close()
+	h := &history{standings: standings, sequences: sequences}
 	err = client.Scan(ctx, headersOf(u.Table), func(m *stream.Message) error { return h.note(u, m) })
 	if err == nil {
 		h.rows, err = sequences.CountAbove(h.replaced)
@@ -48,17 +55,22 @@ func (h *history) note(u Upload, m *stream.Message) error {
 	if in.Upload == u.Name && !ours && !slices.Contains(h.namesakes, in.Lab) {
 		h.namesakes = append(h.namesakes, in.Lab)
 	}
-	var sequence uint64
 	switch {
 	case m.Kind == stream.Replace && ours:
 		h.replaced = max(h.replaced, m.Through)
 		return nil
 	case m.Kind == stream.Replace || in.ID == "":
 		return nil
-	case m.Kind == stream.Record && ours:
-		sequence = in.Position
 	}
-	_, err := h.sequences.Set(spill.KeyOf([]byte(in.ID)), sequence)
+	name := spill.KeyOf([]byte(in.ID))
+	standing, err := h.standings.Add(name, new(record.FromMessage(m.Kind, in, nil)))
+	switch wins := standing.Sequence == in.Position; {
+	case err != nil:
+	case record.IsDeleted(&standing, 0) || wins && !ours:
+		_, err = h.sequences.Set(name, 0)
+	case wins:
+		_, err = h.sequences.Set(name, in.Position)
+	}
 	return err
 }
 

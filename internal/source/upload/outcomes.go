@@ -3,8 +3,8 @@ package upload
 import (
 	"context"
 	"fmt"
-	"slices"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/sink"
@@ -22,7 +22,7 @@ func Outcomes(ctx context.Context, db *sink.DB, sent *file.File, visit func(*wor
 		return db.OutcomesOf(ctx, keys, func(_ string, o *worksheet.Outcome) error { return visit(o) })
 	}
 	err := sent.EachRow(ctx, "", func(row *file.Row) error {
-		keys = append(keys, sink.SourceKey(row.Worksheet.Product(), row.Worksheet.Table(), row.Input.ID))
+		keys = append(keys, record.KeyOf(row.Worksheet.Product(), row.Worksheet.Table(), row.Input.ID))
 		if len(keys) < recordsPerQuery {
 			return nil
 		}
@@ -44,9 +44,7 @@ func OutcomesOfAll(ctx context.Context, db *sink.DB, files file.Files, visit fun
 	defer seen.Close()
 	var id []byte
 	for _, sent := range files {
-		mayRepeat := sent.Format == worksheet.Fulcrum || slices.ContainsFunc(files, func(other *file.File) bool {
-			return other != sent && slices.Contains(other.Worksheets, sent.Worksheets[0])
-		})
+		mayRepeat := files.MayRepeat(sent)
 		err := Outcomes(ctx, db, sent, func(o *worksheet.Outcome) error {
 			if mayRepeat {
 				id = fmt.Appendf(id[:0], "%s\x00%s\x00%s", o.Product, o.Table, o.RecordID)

@@ -7,10 +7,10 @@ import (
 
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/pipeline/stream"
-	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -48,10 +48,11 @@ func Prepare(ctx context.Context, client *stream.Client, mode Mode, files ...*fi
 
 func (p *Plan) check(ctx context.Context, earlier []*Plan) error {
 	f := p.File
-	if f.Format == worksheet.Fulcrum && p.mode == Replace {
+	versioned := record.TraitsOf(f.Format).Versioned
+	if versioned && p.mode == Replace {
 		return invalid.Errorf("%s: %v does not apply to Fulcrum records, where the higher version wins; send the file without it", f.Name, option.Replace)
 	}
-	if err := p.checkRows(ctx); err != nil || f.Format == worksheet.Fulcrum {
+	if err := p.checkRows(ctx); err != nil || versioned {
 		return err
 	}
 	var err error

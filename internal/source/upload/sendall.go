@@ -6,11 +6,11 @@ import (
 	"fmt"
 
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 // SendAll sends files in order, or none if any is refused, and logs what became
@@ -41,7 +41,7 @@ func SendAll(ctx context.Context, client *stream.Client, mode Mode, files file.F
 
 func describe(sent *file.File, receipt Receipt) report.SentFile {
 	return report.SentFile{
-		Name: sent.Name, Tables: sent.Worksheets, Inputs: sent.Inputs, HasColumns: sent.Format != worksheet.Fulcrum,
+		Name: sent.Name, Tables: sent.Worksheets, Inputs: sent.Inputs, HasColumns: !record.TraitsOf(sent.Format).Nested,
 		Again: receipt.Again, Replaced: receipt.Replaced, Shared: receipt.Effect.Shared, Deleted: receipt.Effect.Others,
 	}
 }

@@ -1,0 +1,232 @@
+package judge
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/niclstream/niclstream/internal/record"
+	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/worksheet/sample"
+)
+
+// A Database is what workers have stored, as it was at one moment.
+type Database interface {
+	Store
+	// Records returns those of the records that are stored, and their child rows.
+	Records(ctx context.Context, keys []record.Key) ([]*record.Stored, error)
+	// Readers returns the records whose outcomes depend on any of the sample keys.
+	Readers(ctx context.Context, keys []sample.Key) ([]record.Key, error)
+}
+
+// An overlay is a [Store] of the claims that a trial's records make, laid over
+// those of a database. It also knows which records a change of claims makes stale.
+type overlay struct {
+	database Database // nil if there is none
+	packer   packer
+
+	records []trialRecord
+	// numbers finds a record by its key. Without a database, records have no keys.
+	numbers map[record.Key]number
+	// makers lists the records that have at some time claimed a sample key.
+	makers keyLists
+	// readers lists those that read a key, beyond what the database says, since it last changed.
+	readers  keyLists
+	stale    []number
+	replaced map[record.Key]uint64
+}
+
+// A number is an index into an overlay's records.
+type number int32
+
+// A trialRecord is a record that came in a file, or a stored one that the trial has touched.
+type trialRecord struct {
+	key record.Key
+	// claims are packed. If overrides is set, they stand for the stored ones.
+	claims    string
+	overrides bool
+	stale     bool
+	// input and rows are where the trial has put aside a file's record and its outcomes.
+	input, rows spill.Place
+}
+
+func (o *overlay) add(key record.Key) number {
+	n := number(len(o.records))
+	o.records = append(o.records, trialRecord{key: key})
+	if o.database != nil {
+		o.numbers[key] = n
+	}
+	return n
+}
+
+// numberOf returns the number of a record with a key, and gives it one if need be.
+func (o *overlay) numberOf(key record.Key) number {
+	if n, known := o.numbers[key]; known {
+		return n
+	}
+	return o.add(key)
+}
+
+func (o *overlay) Replaced(ctx context.Context, uploads []record.Key) (map[record.Key]uint64, error) {
+	if o.database == nil {
+		return o.replaced, nil
+	}
+	stored, err := o.database.Replaced(ctx, uploads)
+	if stored == nil {
+		return o.replaced, err
+	}
+	maps.Copy(stored, o.replaced)
+	return stored, err
+}
+
+func (o *overlay) Claims(ctx context.Context, keys []sample.Key) (claims []record.Claim, err error) {
+	if o.database != nil {
+		if claims, err = o.database.Claims(ctx, keys); err != nil {
+			return nil, err
+		}
+		claims = slices.DeleteFunc(claims, func(c record.Claim) bool {
+			n, known := o.numbers[c.Source]
+			return known && o.records[n].overrides
+		})
+	}
+	var makers []number
+	for _, key := range keys {
+		makers = slices.AppendSeq(makers, o.makers.of(key))
+	}
+	slices.Sort(makers)
+	makers, keys = slices.Compact(makers), sortedKeys(slices.Clone(keys))
+	isWanted := func(key sample.Key) bool {
+		_, found := slices.BinarySearch(keys, key)
+		return found
+	}
+	claims = slices.Grow(claims, len(makers))
+	for _, n := range makers {
+		for u := o.packer.unpacker(o.records[n].claims); u.more(); {
+			claim := u.claim()
+			if tag, barcode := claim.Keys(); isWanted(tag) || isWanted(barcode) {
+				claims = append(claims, record.Claim{Claim: claim, Source: o.records[n].key})
+			}
+		}
+	}
+	return claims, nil
+}
+
+// absorb takes in the claims and reads of a judged batch, and marks stale the
+// records outside it that read a sample which it changed.
+func (o *overlay) absorb(ctx context.Context, batch []*Entry) error {
+	var changed []sample.Key
+	for _, e := range batch {
+		changed = o.absorbClaims(e, changed)
+	}
+	for _, key := range changed {
+		for n := range o.readers.of(key) {
+			o.markStale(n)
+		}
+		o.readers.drop(key) // They will say what they read when they are judged again.
+	}
+	if o.database != nil && len(changed) > 0 {
+		readers, err := o.database.Readers(ctx, changed)
+		if err != nil {
+			return err
+		}
+		for _, key := range readers {
+			o.markStale(o.numberOf(key))
+		}
+	}
+	for _, e := range batch {
+		o.absorbReads(e)
+	}
+	return nil
+}
+
+// lookUp returns an entry's number, if it has one. Stored records get theirs only
+// when they differ from the database, so that a dry run's memory grows with that alone.
+func (o *overlay) lookUp(e *Entry) (n number, found bool) {
+	if e.numbered {
+		return e.number, true
+	}
+	n, found = o.numbers[e.key]
+	return n, found
+}
+
+func (o *overlay) assign(e *Entry) number {
+	n, found := o.lookUp(e)
+	if !found {
+		n = o.add(e.key)
+	}
+	e.number, e.numbered = n, true
+	return n
+}
+
+// absorbClaims appends to changed the keys of the entry's old and new claims, if those differ.
+func (o *overlay) absorbClaims(e *Entry, changed []sample.Key) []sample.Key {
+	o.packer.reset()
+	for _, row := range e.rows {
+		for i := range row.Claims {
+			o.packer.claim(&row.Claims[i])
+		}
+	}
+	sameAsStored := false
+	switch n, found := o.lookUp(e); {
+	case found && o.records[n].overrides:
+		if o.records[n].claims == string(o.packer.buffer) {
+			return changed
+		}
+		for u := o.packer.unpacker(o.records[n].claims); u.more(); {
+			changed = appendKeysOf(changed, new(u.claim()))
+		}
+	case e.stored == nil:
+	case record.ClaimDigest(e.claims()) != e.stored.ClaimDigest:
+		changed = append(changed, e.stored.ClaimKeys...)
+	case e.fromFile: // It overrides all the same, since it is judged again without what is stored.
+		sameAsStored = true
+	default:
+		return changed
+	}
+	n, firstNew := o.assign(e), len(changed)
+	o.records[n].claims, o.records[n].overrides = string(o.packer.buffer), true
+	for _, row := range e.rows {
+		for i := range row.Claims {
+			changed = appendKeysOf(changed, &row.Claims[i])
+		}
+	}
+	for _, key := range changed[firstNew:] {
+		o.makers.add(key, n)
+	}
+	if sameAsStored {
+		return changed[:firstNew]
+	}
+	return changed
+}
+
+// absorbReads notes what an entry read. It is up to date, having seen its whole batch.
+func (o *overlay) absorbReads(e *Entry) {
+	if n, found := o.lookUp(e); found {
+		o.records[n].stale = false
+	}
+	var known []sample.Key
+	if e.stored != nil {
+		known = e.stored.Reads
+	}
+	for _, row := range e.rows {
+		for _, key := range row.Reads {
+			if _, isKnown := slices.BinarySearch(known, key); !isKnown {
+				o.readers.add(key, o.assign(e))
+			}
+		}
+	}
+}
+
+func (o *overlay) markStale(n number) {
+	if !o.records[n].stale {
+		o.records[n].stale, o.stale = true, append(o.stale, n)
+	}
+}
+
+// takeStale returns the records that have been marked since the last call, in order.
+func (o *overlay) takeStale() []number {
+	stale := o.stale
+	o.stale = nil
+	slices.Sort(stale)
+	return slices.Compact(stale)
+}

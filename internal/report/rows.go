@@ -1,0 +1,82 @@
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/niclstream/niclstream/worksheet"
+)
+
+// Rows prints and counts the rows that a check judges. It must be flushed.
+type Rows struct {
+	To io.Writer
+	// JSONL prints every outcome as JSON, and Explain adds how each value came about.
+	JSONL, Explain bool
+	// Lines are the only ones to report, if there are any.
+	Lines   []int
+	Summary Summary
+
+	buffer []byte
+}
+
+func (o *Rows) wants(row *worksheet.Row) bool {
+	return len(o.Lines) == 0 || slices.Contains(o.Lines, row.Outcome.Line)
+}
+
+// ShowsIDs reports whether it may print the ID of a flat row, or a value made from it.
+func (o *Rows) ShowsIDs() bool { return o.JSONL || o.Explain }
+
+// Mark asks of a row's evaluation what will be printed, and no more.
+func (o *Rows) Mark(row *worksheet.Row) {
+	wanted := o.wants(row)
+	row.Explain, row.OmitValues = wanted && o.Explain, !wanted || !o.JSONL
+}
+
+// Print reports one row of a file.
+func (o *Rows) Print(file string, row *worksheet.Row) error {
+	const bufferBytes = 64 << 10
+	if !o.wants(row) {
+		return nil
+	}
+	o.Summary.Add(&row.Outcome)
+	if err := o.format(file, row); err != nil || len(o.buffer) < bufferBytes {
+		return err
+	}
+	return o.Flush()
+}
+
+func (o *Rows) format(file string, row *worksheet.Row) error {
+	switch {
+	case o.JSONL:
+		o.buffer = row.Outcome.AppendJSON(o.buffer)
+		if row.Explanation != nil {
+			explanation, err := json.Marshal(row.Explanation)
+			if err != nil {
+				return err
+			}
+			o.buffer = append(append(append(o.buffer[:len(o.buffer)-1], `,"explanation":`...), explanation...), '}')
+		}
+		o.buffer = append(o.buffer, '\n')
+		return nil
+	case o.Explain:
+		return Explanation(o, file, row)
+	}
+	return Outcome(o, file, &row.Outcome)
+}
+
+// Write adds to the buffer.
+func (o *Rows) Write(text []byte) (int, error) {
+	o.buffer = append(o.buffer, text...)
+	return len(text), nil
+}
+
+// Flush writes what is in the buffer.
+func (o *Rows) Flush() error {
+	if len(o.buffer) == 0 {
+		return nil
+	}
+	_, err := o.To.Write(o.buffer)
+	o.buffer = o.buffer[:0]
+	return err
+}
