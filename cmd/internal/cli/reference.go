@@ -27,11 +27,11 @@ func (a *App) Reference() (string, error) {
 	page.paragraph("# " + a.Name)
 	page.paragraph(markdownText(a.Description) + " [Commands](../commands.md) tells what the programs have in common.")
 	if len(commands) > 0 {
-		index := "| Command | Does |\n|---|---|"
+		index := []string{"| Command | Does |", "|---|---|"}
 		for _, command := range commands {
-			index += "\n" + tableRow(sectionLink(command.FullPath()), markdownText(command.Help))
+			index = append(index, tableRow(sectionLink(command.FullPath()), markdownText(command.Help)))
 		}
-		page.paragraph(index)
+		page.paragraph(strings.Join(index, "\n"))
 		page.paragraph("Every command takes these flags:")
 	}
 	page.describe(root)
@@ -69,11 +69,11 @@ func (p *referencePage) paragraph(text string) {
 func (p *referencePage) describe(command *kong.Node) {
 	p.paragraph(markdownText(strings.TrimSpace(command.Detail)))
 	if len(command.Positional) > 0 {
-		table := "| Argument | Meaning |\n|---|---|"
+		table := []string{"| Argument | Meaning |", "|---|---|"}
 		for _, argument := range command.Positional {
-			table += "\n" + tableRow(codeSpan(argument.ShortSummary()), markdownText(argument.Help))
+			table = append(table, tableRow(codeSpan(argument.ShortSummary()), markdownText(argument.Help)))
 		}
-		p.paragraph(table)
+		p.paragraph(strings.Join(table, "\n"))
 	}
 	var links []string
 	for _, group := range flagGroupsOf(command) {
@@ -147,11 +147,11 @@ func flagRow(flag *kong.Flag) string {
 
 func tableRow(cells ...string) string {
 	escape := strings.NewReplacer("|", `\|`, "\n", " ")
-	row := "|"
-	for _, cell := range cells {
-		row += " " + escape.Replace(cell) + " |"
+	escaped := make([]string, len(cells))
+	for i, cell := range cells {
+		escaped[i] = escape.Replace(cell)
 	}
-	return row
+	return "| " + strings.Join(escaped, " | ") + " |"
 }
 
 func codeSpan(text string) string {
