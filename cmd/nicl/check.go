@@ -88,8 +88,9 @@ func checkFiles(ctx context.Context, files file.Files, now time.Time, out *repor
 	return errors.Join(err, out.Flush())
 }
 
-// checkGCPercent trades some memory for fewer collections.
-const checkGCPercent = 300
+// checkGCPercent keeps the peak close to what the samples take. They are packed,
+// so a collection has little to trace.
+const checkGCPercent = 50
 
 func parseNow(typed string) (time.Time, error) {
 	if typed == "" {
