@@ -104,7 +104,7 @@ func (b *batch) arrivals() []judge.Entry {
 	arrivals := make([]judge.Entry, len(deliveries))
 	parallel.Each(len(arrivals), func(i int) {
 		d := deliveries[i]
-		arrivals[i] = b.book.Arrived(d.Product, d.Table, record.FromMessage(d.Kind, &d.Input, d.Problem))
+		arrivals[i] = b.book.Arrived(d.Product, d.Table, record.WithEcho(record.FromMessage(d.Kind, &d.Input, d.Problem), d.Echo))
 		arrivals[i].Republish = d.Redelivered // Its last holder may have died between commit and publish.
 		if b.origin == fromReplay {
 			arrivals[i].MarkReplayed()

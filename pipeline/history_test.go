@@ -14,6 +14,7 @@ import (
 
 	gocmp "github.com/google/go-cmp/cmp"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -48,6 +49,7 @@ P.1,mix,tag,string,,[MIGHT_EXIST],,core,,,
 P.1,mix,vial,string,,[DOES_NOT_EXIST],pooled,vial,,,
 P.1,mix,n,integer,,[LESS_THAN(LIMIT)],,,,,
 P.1,lab,uid,string,[CREATE_UID],,,,,form,
+P.1,lab,received,dateTime,[NOW],,,,,,
 P.1,lab,parent,string,,[EXISTS],,,,,aaaa/bbbb
 P.1,lab,code,string,,,,,parent,,aaaa/dddd
 P.1,lab,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
@@ -115,8 +117,11 @@ func (h *history) fulcrumMessage(versions int) stream.Message {
 		children = append(children, fmt.Sprintf(`{"id":"c%d","form_values":{"bbbb":%q,"cccc":"%d","dddd":%q}}`, child, h.sample(), h.IntN(8), h.code()))
 	}
 	m.Input.Data = fmt.Appendf(nil, `{"id":%q,"version":%d,"form_id":"form","form_values":{"aaaa":[%s]}}`, m.Input.ID, m.Input.Version, strings.Join(children, ","))
-	if h.IntN(8) == 0 {
+	switch h.IntN(8) {
+	case 0:
 		m.Kind = stream.Delete
+	case 1, 2:
+		m.Echo = record.Echo{Written: 1 + h.Int64N(3), Received: time.Unix(1e9+h.Int64N(9), 0).UTC()}
 	}
 	return m
 }
@@ -166,6 +171,7 @@ type modelRecord struct {
 	position, last uint64
 	firstCame      map[string]time.Time
 	tombstone      bool
+	echo           record.Echo
 	deleted        bool
 }
 
@@ -176,11 +182,14 @@ func (r *modelRecord) apply(m *stream.Message) {
 		r.deleted = true
 		return
 	}
-	newer := in.Version > r.input.Version || in.Version == r.input.Version && m.Kind == stream.Delete
+	firstEcho := m.Echo.Written != 0 && r.echo.Written == 0 && !r.tombstone
+	newer := in.Version > r.input.Version || in.Version == r.input.Version && (m.Kind == stream.Delete || firstEcho)
 	if in.Format == worksheet.Fulcrum && !newer {
 		return
 	}
-	if _, seen := r.firstCame[string(in.Data)]; !seen {
+	if r.echo = m.Echo; m.Echo.Written != 0 {
+		r.firstCame[string(in.Data)] = m.Echo.Received
+	} else if _, seen := r.firstCame[string(in.Data)]; !seen {
 		r.firstCame[string(in.Data)] = in.Received
 	}
 	r.input, r.last, r.tombstone, r.deleted = in, in.Position, m.Kind == stream.Delete, false

@@ -58,6 +58,9 @@ func scanRecord(row pgx.CollectableRow) (*Record, error) {
 	for i := 0; i+1 < len(copies); i += 2 {
 		s.Copies = append(s.Copies, Copy{Content: copies[i], Received: time.UnixMicro(copies[i+1]).UTC()})
 	}
+	if len(copies)%2 == 1 {
+		s.Written = copies[len(copies)-1]
+	}
 	return &r, nil
 }
 
@@ -92,6 +95,9 @@ func writeRecord(w *copyWriter, r *Record) {
 	var copies []int64
 	for _, c := range s.Copies {
 		copies = append(copies, c.Content, c.Received.UnixMicro())
+	}
+	if s.Written != 0 {
+		copies = append(copies, s.Written) // after the pairs, so the few records that have it cost the rest no column
 	}
 	writeBigints(w, copies)
 	writeBigints(w, r.Reads)

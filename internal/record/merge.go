@@ -37,6 +37,8 @@ type Merged struct {
 	Problem string
 	// Copies holds the contents other than the winner's, since an edit may be undone.
 	Copies []Copy
+	// Written is that of the winner's [Echo], or 0 if it is none.
+	Written int64
 }
 
 // A Copy says when the stream first got some content.
@@ -101,8 +103,8 @@ func Merge(a, b Merged) Merged {
 func canComeBack(m *Merged) bool { return !m.Tombstone && !TraitsOf(m.Input.Format).Versioned }
 
 // compareWinners is positive when a's message beats b's: by version, then a
-// delete, then the later on the stream. Of two copies of a versioned record the
-// earlier wins, so that a repeat changes nothing.
+// delete, then an echo, then the later on the stream. Of two copies of a versioned
+// record the earlier wins, so that a repeat changes nothing.
 func compareWinners(a, b *Merged) int {
 	versionedA, versionedB := TraitsOf(a.Input.Format).Versioned, TraitsOf(b.Input.Format).Versioned
 	later := cmp.Compare(a.Sequence, b.Sequence)
@@ -114,6 +116,7 @@ func compareWinners(a, b *Merged) int {
 		cmp.Compare(a.Input.Version, b.Input.Version),
 		cmp.Compare(bit(a.Tombstone), bit(b.Tombstone)),
 		cmp.Compare(bit(versionedA), bit(versionedB)),
+		cmp.Compare(bit(a.Written != 0), bit(b.Written != 0)),
 		later)
 }
 
@@ -132,7 +135,7 @@ func IsDeleted(m *Merged, replacedThrough uint64) bool {
 
 // SameWinner reports whether two states of a record evaluate alike.
 func SameWinner(a, b *Merged) bool {
-	return a.Sequence == b.Sequence && a.DeletedThrough == b.DeletedThrough &&
+	return a.Sequence == b.Sequence && a.DeletedThrough == b.DeletedThrough && a.Written == b.Written &&
 		a.Input.Position == b.Input.Position && a.Input.Received.Equal(b.Input.Received)
 }
 

@@ -42,6 +42,11 @@ func TestMergeIgnoresOrderAndRepeats(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 3000 {
 		messages := randomMessages(random)
+		for i, m := range messages {
+			if m.Input.Format == worksheet.Fulcrum && !m.Tombstone && random.IntN(3) == 0 {
+				messages[i] = WithEcho(m, Echo{Written: 1 + random.Int64N(2), Received: time.Unix(0, 0)})
+			}
+		}
 		want := mergeAnyhow(random, messages)
 		got := mergeAnyhow(random, append(messages, messages[:random.IntN(len(messages))]...))
 		if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
@@ -56,6 +61,29 @@ func TestAnUndoneEditWasReceivedWhenItFirstCame(t *testing.T) {
 	merged = Merge(merged, FromMessage(Put, inputAt(3, "first"), nil))
 	if merged.Sequence != 3 || merged.Input.Position != 1 || merged.Input.Received.Unix() != 1 {
 		t.Errorf("got %+v; want sequence 3, position 1, received at 1", merged)
+	}
+}
+
+func TestAnEchoBeatsOnlyTheCopiesOfItsVersion(t *testing.T) {
+	version := func(kind Kind, sequence int, number int64) Merged {
+		in := inputAt(sequence, "fetched")
+		in.Format, in.Version = worksheet.Fulcrum, number
+		return FromMessage(kind, in, nil)
+	}
+	echo := WithEcho(version(Put, 5, 2), Echo{Written: 7, Received: time.Unix(1, 0)})
+	if got := Merge(version(Put, 4, 2), echo); got.Sequence != 5 || got.Written != 7 || got.Input.Received.Unix() != 1 {
+		t.Errorf("after an earlier copy: %+v", got)
+	}
+	for _, winner := range []Merged{version(Put, 4, 3), version(Delete, 4, 2)} {
+		if got := Merge(winner, echo); got.Sequence != 4 || got.Written != 0 {
+			t.Errorf("after an edit or a delete: %+v", got)
+		}
+	}
+}
+
+func TestFeedbackDigestNeverChanges(t *testing.T) {
+	if got := FeedbackDigest("PARSE_FAIL", "n is 9"); got != 6828683571993995720 {
+		t.Errorf("got %d", got)
 	}
 }
 

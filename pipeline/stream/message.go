@@ -40,6 +40,8 @@ type Message struct {
 	Kind           Kind
 	Through        uint64
 	Input          worksheet.Input
+	// Echo is set on the version that our own feedback made in Fulcrum.
+	Echo record.Echo
 }
 
 const (
@@ -53,6 +55,8 @@ const (
 	headerDateOrder   = "Nicl-Date-Order"
 	headerDecimalMark = "Nicl-Decimal-Mark"
 	headerThrough     = "Nicl-Through"
+	headerWritten     = "Nicl-Written"
+	headerReceived    = "Nicl-Received"
 
 	// defaultFormat is that of a message without the header.
 	defaultFormat = worksheet.Flat
@@ -89,6 +93,10 @@ func (m *Message) encode() (*nats.Msg, error) {
 	setNumber(headerVersion, in.Version)
 	setNumber(headerLine, int64(in.Line))
 	setNumber(headerThrough, int64(m.Through))
+	if m.Echo.Written != 0 {
+		setNumber(headerWritten, m.Echo.Written)
+		setNumber(headerReceived, m.Echo.Received.UnixMicro())
+	}
 	return &nats.Msg{Subject: InputSubject(m.Product, m.Table), Header: header, Data: in.Data}, nil
 }
 
@@ -112,6 +120,10 @@ func decode(subject string, header nats.Header, data []byte) (Message, error) {
 			DateOrder:   tabular.DateOrder(reader.text(headerDateOrder)),
 			DecimalMark: tabular.DecimalMark(reader.text(headerDecimalMark)),
 		},
+	}
+	if written := reader.number(headerWritten, 63); written != 0 {
+		// 57 bits reach the year 6500, which Postgres can hold.
+		m.Echo = record.Echo{Written: written, Received: time.UnixMicro(reader.number(headerReceived, 57)).UTC()}
 	}
 	if m.Input.ID == "" && header.Get(headerFormat) != record.TraitsOf(defaultFormat).Name {
 		recognizeFulcrum(&m.Input)
@@ -164,6 +176,10 @@ func (m *Message) validate() error {
 		return fmt.Errorf("a delete needs the header %s", headerID)
 	case traits.Versioned && in.ID == "":
 		return fmt.Errorf("a %s record needs the header %s", traits.Title, headerID)
+	case m.Echo.Written != 0 && (m.Kind != Record || !traits.Versioned):
+		return fmt.Errorf("only a Fulcrum record may have the header %s", headerWritten)
+	case m.Echo.Written != 0 && m.Echo.Received.UnixMicro() <= 0:
+		return fmt.Errorf("the header %s needs the header %s", headerWritten, headerReceived)
 	case in.Version < 0:
 		return fmt.Errorf("the record's version is %d; it must be at least 0", in.Version)
 	}
