@@ -43,6 +43,10 @@ func (e *Engine) SetText(slot int, cell string) { e.machine.Set(slot, cellValue(
 // Set is SetText for a value, which is converted to the register's type.
 func (e *Engine) Set(slot int, v Value) { e.machine.Set(slot, value.Value(v)) }
 
+// SetCell gives CELL the text that was typed, if the caller has changed it for
+// SetText. It is called after SetText.
+func (e *Engine) SetCell(slot int, cell string) { e.machine.SetCell(slot, cell) }
+
 // Refuse takes the place of SetText for a cell that the caller could not read.
 // The register fails under the given rule, with the given message.
 func (e *Engine) Refuse(slot int, rule, cell, message string) {

@@ -86,6 +86,9 @@ type Info struct {
 	Classes []ClassName
 	// MayBeList says that the create script can give a list.
 	MayBeList bool
+	// ConvertsLate says that the create script reads CELL or begins with a PARSE_ function,
+	// and so takes the cell as text, which need not fit the register's type.
+	ConvertsLate bool
 	// IsRead says that a script may read the created value, by its name or a computed one.
 	//
 	// Deprecated: IsRead only tells when [Engine.Omit] is safe. Use Reads to follow what depends on what.
@@ -123,7 +126,7 @@ const (
 func newInfo(r *Register, facts compile.Facts) Info {
 	info := Info{
 		Sample: SampleUse(facts.Sample), RefersToSample: facts.Refers, MayBeList: facts.List, IsRead: facts.IsRead,
-		Reads: facts.Reads, Functions: facts.Calls,
+		ConvertsLate: facts.ConvertsLate, Reads: facts.Reads, Functions: facts.Calls,
 		Uses: Uses(facts.Uses &^ eval.UsesRecord), CheckUses: Uses(facts.CheckUses &^ eval.UsesRecord),
 	}
 	for _, class := range facts.Classes {

@@ -42,6 +42,14 @@ type Host interface {
 	Identity() string
 }
 
+// CellReader is a Host that knows how its record writes dates and numbers. Text that
+// a create script makes for a date is then read as the same text in a cell would be.
+type CellReader interface {
+	// Respell returns a date or a number in the language's own spelling, or "" for
+	// one that means blank. The error is a clause that can follow the text.
+	Respell(kind Kind, text string) (string, error)
+}
+
 // Location is a named place.
 type Location struct {
 	Type string
@@ -101,6 +109,13 @@ type hostAdapter struct{ Host }
 func (h *hostAdapter) Location(name string) (eval.Location, bool) {
 	location, ok := h.Host.Location(name)
 	return eval.Location(location), ok
+}
+
+func (h *hostAdapter) Respell(kind value.Kind, text string) (string, error) {
+	if reader, ok := h.Host.(CellReader); ok {
+		return reader.Respell(Kind(kind), text)
+	}
+	return text, nil
 }
 
 func (h *hostAdapter) CheckSample(slot int, use eval.SampleUse, class string, tags value.Value) error {

@@ -52,17 +52,25 @@ const (
 	TypeUnsignedInteger = Type(value.TypeUnsignedInteger)
 	TypeDateTime        = Type(value.TypeDateTime)
 	TypeURI             = Type(value.TypeURI)
+	TypeDate            = Type(value.TypeDate) // a calendar day, with no time or zone
+	TypeBoolean         = Type(value.TypeBoolean)
 )
 
-// ParseType finds a type by its name in a worksheet, ignoring case.
+var plainTypeNames = map[string]Type{"text": TypeString, "number": TypeReal}
+
+// ParseType finds a type by its name in a worksheet, ignoring case. Text stands
+// for string, and number for real.
 func ParseType(name string) (Type, error) {
 	name = strings.Join(strings.Fields(name), " ")
-	for t := TypeString; t <= TypeURI; t++ {
+	if t, ok := plainTypeNames[strings.ToLower(name)]; ok {
+		return t, nil
+	}
+	for t := TypeString; int(t) < len(value.TypeNames); t++ {
 		if strings.EqualFold(name, t.String()) {
 			return t, nil
 		}
 	}
-	known := value.TypeNames[TypeString:]
+	known := append(slices.Clone(value.TypeNames[TypeString:]), "text", "number")
 	hint := spell.Hint(name, slices.Values(known))
 	if hint == "" {
 		hint = "; it must be one of " + strings.Join(known, ", ")
@@ -72,7 +80,7 @@ func ParseType(name string) (Type, error) {
 
 // String returns the type's name in a worksheet.
 func (t Type) String() string {
-	if t > TypeURI {
+	if int(t) >= len(value.TypeNames) {
 		return fmt.Sprintf("Type(%d)", t)
 	}
 	return value.TypeNames[t]

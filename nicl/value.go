@@ -72,6 +72,9 @@ func (v Value) IsBlank() bool { return value.Value(v).IsBlank() }
 // IsTrue reports whether v is TRUE.
 func (v Value) IsTrue() bool { return value.Value(v).IsTrue() }
 
+// IsDay reports whether v is a calendar day, as a field of [TypeDate] holds. Its Time is midnight in UTC.
+func (v Value) IsDay() bool { return value.Value(v).IsDay() }
+
 // Equal is Nicl's =.
 func (v Value) Equal(other Value) bool { return value.Equal(value.Value(v), value.Value(other)) }
 
@@ -102,7 +105,7 @@ func (v Value) Index(i int) Value { return Value(value.Value(v).Items()[i]) }
 func (v Value) Keys() []string { return slices.Clone(value.Value(v).Keys()) }
 
 // AppendJSON appends v as JSON: a number with all its digits, a date as
-// RFC 3339 in UTC, a list or set as an array, and VOID as null.
+// RFC 3339 in UTC, a calendar day as 2024-05-01, a list or set as an array, and VOID as null.
 func (v Value) AppendJSON(dst []byte) []byte { return value.Value(v).AppendJSON(dst) }
 
 // MarshalJSON returns what AppendJSON appends.

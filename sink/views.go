@@ -142,11 +142,19 @@ func columnValue(field *worksheet.Field) string {
 		" from jsonb_path_query(" + value + ", 'lax $[*]') as element) end"
 }
 
+// realDay matches the days that the calendar has, since a cast of text such as 2023-02-30 would fail.
+const realDay = `^(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|` +
+	`([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)$`
+
 // typedValue casts JSON to a field's type. A value that an older workbook
 // stored as another type reads as null, so that it can't break every query.
 func typedValue(field *worksheet.Field, value string) string {
 	text := "(" + value + " #>> '{}')"
 	switch {
+	case field.IsDay():
+		return "case when " + text + " ~ " + quoteText(realDay) + " then " + text + "::date end"
+	case field.IsBoolean():
+		return "case when jsonb_typeof(" + value + ") = 'boolean' then " + value + "::boolean end"
 	case field.IsDate():
 		return "case when " + text + " ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9:.]+Z$' then " + text + "::timestamptz end"
 	case field.Type == "real":

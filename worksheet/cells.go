@@ -5,11 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/internal/flat"
 	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
-	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
 // quoteBytes is how much of a cell or a column's name a message quotes.
@@ -140,57 +138,6 @@ func (e *evaluator) cell(slot int) string {
 		return e.cells[i]
 	}
 	return ""
-}
-
-// fill gives an engine the cells of the wanted slots, or of all if that is nil.
-func (e *evaluator) fill(engine *nicl.Engine, wanted []bool) {
-	for slot := range e.sheet.codecs {
-		i := e.column(slot)
-		switch {
-		case i < 0 || wanted != nil && !wanted[slot]:
-		case i >= len(e.cells) || e.cells[i] == "":
-			engine.Set(slot, nicl.Value{})
-		case e.kinds == nil:
-			e.set(engine, slot, e.cells[i], 0)
-		default:
-			e.set(engine, slot, e.cells[i], e.kinds[i])
-		}
-	}
-}
-
-func (e *evaluator) set(engine *nicl.Engine, slot int, cell string, kind flat.Kind) {
-	codec, in := &e.sheet.codecs[slot], &e.row.in
-	cell = tabular.Trim(cell)
-	var plain string
-	var err error
-	switch {
-	case codec.number && kind.IsNumber():
-		plain, err = tabular.Number(cell, tabular.DecimalPoint)
-	case codec.number:
-		plain, err = tabular.Number(cell, in.DecimalMark)
-	case codec.date:
-		plain, err = tabular.Date(cell, in.DateOrder)
-	case kind.IsArray() && codec.separator != "":
-		plain, err = joinArray(cell, codec.separator)
-	default:
-		plain = cell
-	}
-	if err != nil {
-		// A failure is stored and published, so it has one wording for every reader.
-		cause := option.Word(err, option.AsFlag)
-		engine.Refuse(slot, nicl.RuleDataType, cell, fmt.Sprintf("%s is %s; %s", e.sheet.fields[slot].Name, quote(cell), cause))
-		return
-	}
-	engine.SetText(slot, plain)
-}
-
-// joinArray returns a JSON array as the text that a create script will split again.
-func joinArray(array, separator string) (string, error) {
-	elements, ok := flat.Elements(array)
-	if !ok || slices.ContainsFunc(elements, func(element string) bool { return strings.Contains(element, separator) }) {
-		return "", fmt.Errorf("the elements of the array must be plain values without %s", quote(separator))
-	}
-	return strings.Join(elements, separator), nil
 }
 
 func (e *evaluator) warnsOfColumns() bool {

@@ -10,7 +10,6 @@ import (
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
-	"github.com/niclstream/niclstream/worksheet/internal/jsontext"
 )
 
 // A draft is a worksheet being compiled. Its slices have an element for each field.
@@ -40,6 +39,7 @@ func (l *loader) compile(definitions []*definition) *draft {
 		d.addField(definition)
 	}
 	d.indexHeaders()
+	d.linkQualifiers()
 	d.markSampleFinders()
 	d.compileScripts()
 	d.checkRoles()
@@ -70,16 +70,14 @@ func (d *draft) addField(def *definition) {
 		Name: register.Name, Type: register.Type.String(), Description: def.cells[columnDescription], Units: def.cells[columnUnits],
 		Roles: d.parseRoles(def), Headers: splitList(def.cells[columnCSVHeader]), Codes: d.lists[register.List],
 		Derived: derivedScript.MatchString(register.Create), Create: register.Create, Check: register.Check,
+		MissingValues: splitList(def.cells[columnMissingValues]),
 	}
 	for role, same := range map[Role]nicl.Role{RoleStart: nicl.RoleStart, RoleEnd: nicl.RoleEnd, RoleLocation: nicl.RoleLocation} {
 		if field.Roles.Has(role) {
 			register.Role |= same
 		}
 	}
-	codec := codec{
-		number: register.Type.IsNumber(), date: register.Type == nicl.TypeDateTime,
-		member: string(jsontext.AppendString([]byte{','}, field.Name)) + ":",
-	}
+	codec := newCodec(&field, register.Type)
 	if split := splitScript.FindStringSubmatch(register.Create); split != nil {
 		codec.separator = split[1]
 		if (codec.number || codec.date) && strings.HasPrefix(strings.TrimLeft(register.Create, "[ "), split[0]) {
@@ -125,7 +123,7 @@ func (d *draft) compileScripts() {
 	d.info = make([]nicl.Info, len(d.fields))
 	for slot := range d.fields {
 		d.info[slot] = frame.Info(slot)
-		d.fields[slot].List = d.info[slot].MayBeList
+		d.fields[slot].List, d.fields[slot].convertsLate = d.info[slot].MayBeList, d.info[slot].ConvertsLate
 	}
 	d.frame = compileOnUse(d.registers, d.options)
 }

@@ -166,14 +166,14 @@ func (e *evaluator) accept() {
 	if row.Outcome.Status = Accepted; !row.OmitValues {
 		row.Outcome.Values = e.values()
 	}
-	if s.start >= 0 {
-		row.Start = e.engine.Value(s.start).Time().UTC().Truncate(time.Microsecond)
-	}
-	if s.end >= 0 {
-		row.End = e.engine.Value(s.end).Time().UTC().Truncate(time.Microsecond)
-	}
 	if s.location >= 0 {
 		row.Location = e.engine.Value(s.location).String()
+	}
+	if s.start >= 0 {
+		row.Start = s.workbook.locations.instant(e.engine.Value(s.start), row.Location)
+	}
+	if s.end >= 0 {
+		row.End = s.workbook.locations.instant(e.engine.Value(s.end), row.Location)
 	}
 	if e.view != nil {
 		e.view.Accept(row.Start, row.End, row.Location)

@@ -1,5 +1,11 @@
 package worksheet
 
+import (
+	"strings"
+
+	"github.com/niclstream/niclstream/worksheet/tabular"
+)
+
 // A Role is a set of the parts that a field plays in its worksheet.
 type Role uint8
 
@@ -20,7 +26,7 @@ func (r Role) Has(role Role) bool { return r&role != 0 }
 type Field struct {
 	Name string
 	// Type is the dataType: string, real, integer, signed integer, unsigned
-	// integer, dateTime or uri.
+	// integer, dateTime, date, boolean or uri.
 	Type string
 	// List tells that the value may be a list of that type.
 	List               bool
@@ -30,17 +36,40 @@ type Field struct {
 	Headers []string
 	// Codes are the values that its list allows, if it has one.
 	Codes []string
-	// Derived tells that the value is a UID, the time of receipt, or taken from
-	// the sample tree, so that nobody types it.
+	// Derived tells that the value is a UID, the time of receipt, the sign before
+	// another field's number, or taken from the sample tree, so that nobody types it.
 	Derived bool
 	// Create and Check are its scripts.
 	Create, Check string
+	// MissingValues are the cells that mean blank.
+	MissingValues []string
+
+	convertsLate bool // its create script gets the cell as text
+	qualified    bool // another field takes the sign before its number
 }
 
 // IsNumber reports whether the field's type is a real or an integer.
 func (f *Field) IsNumber() bool {
-	return f.Type != "string" && f.Type != "uri" && !f.IsDate()
+	return f.Type != "string" && f.Type != "uri" && !f.IsDate() && !f.IsBoolean()
 }
 
-// IsDate reports whether the field's type is dateTime.
-func (f *Field) IsDate() bool { return f.Type == "dateTime" }
+// IsDate reports whether the field's type is dateTime or date.
+func (f *Field) IsDate() bool { return f.Type == "dateTime" || f.IsDay() }
+
+// IsDay reports whether the field's type is date: a calendar day, with no time or zone.
+func (f *Field) IsDay() bool { return f.Type == "date" }
+
+// IsBoolean reports whether the field's type is boolean.
+func (f *Field) IsBoolean() bool { return f.Type == "boolean" }
+
+// Evidence returns the part of a cell that shows how its file writes dates and
+// numbers. A missing value shows nothing, nor does a cell that a script reads in its own way.
+func (f *Field) Evidence(cell string) string {
+	if f.MissingValues != nil && f.isMissing(tabular.Trim(cell)) || f.convertsLate && strings.Contains(f.Create, "PARSE_") {
+		return ""
+	}
+	if f.qualified {
+		_, cell = cutQualifier(tabular.Trim(cell))
+	}
+	return cell
+}

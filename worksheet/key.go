@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"maps"
 	"regexp"
 	"slices"
@@ -57,6 +58,7 @@ func (d *draft) compileKey() {
 		slot := d.slots[name]
 		if r := &registers[slot]; k.sources[slot] {
 			fmt.Fprintf(hash, "%q %t %q %q %q\n", r.Name, slices.Contains(k.slots, slot), r.Type, r.Create, d.info[slot].Functions)
+			d.hashReading(hash, slot)
 			if r.List != "" {
 				r.List = "*"
 			}
@@ -67,6 +69,19 @@ func (d *draft) compileKey() {
 		k.frame = d.frame // There is no list, or a check reads its labels.
 	}
 	d.key = k
+}
+
+// hashReading adds what changes the reading of a key's cell, and nothing for a plain one.
+func (d *draft) hashReading(hash io.Writer, slot int) {
+	if missing := d.fields[slot].MissingValues; missing != nil {
+		fmt.Fprintf(hash, "missing %q\n", slices.Sorted(slices.Values(missing)))
+	}
+	if of := d.codecs[slot].qualifies; of >= 0 {
+		fmt.Fprintf(hash, "qualifier of %q\n", d.fields[of].Name)
+	}
+	if d.fields[slot].qualified {
+		fmt.Fprintln(hash, "qualified")
+	}
 }
 
 func (d *draft) checkKey(slot int) {
@@ -157,7 +172,7 @@ func keyText(v nicl.Value) string {
 	switch {
 	case v.IsBlank():
 		return ""
-	case v.Kind() == nicl.KindDate:
+	case v.Kind() == nicl.KindDate && !v.IsDay():
 		return v.Time().UTC().Format(time.RFC3339Nano)
 	case v.Len() > 0:
 		return string(v.AppendJSON(nil))

@@ -17,7 +17,12 @@ func Load(fsys fs.FS) (*Workbook, []Finding, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	l := newLoader(sources)
+	workbook, findings := newLoader(sources).load()
+	return workbook, findings, nil
+}
+
+func (l *loader) load() (*Workbook, []Finding) {
+	sources := l.workbook.sources
 	var definitions []*definition
 	for _, s := range sources {
 		switch dir := path.Dir(s.name); {
@@ -44,15 +49,17 @@ func Load(fsys fs.FS) (*Workbook, []Finding, error) {
 
 	findings := l.sorted()
 	if slices.ContainsFunc(findings, isError) {
-		return nil, findings, nil
+		return nil, findings
 	}
-	l.workbook.options = l.options
-	return l.workbook, findings, nil
+	l.workbook.options, l.workbook.mark = l.options, l.edition.mark()
+	l.workbook.hash = hashSources(sources, l.workbook.mark)
+	return l.workbook, findings
 }
 
 // A loader holds what the worksheets of a workbook are compiled against.
 type loader struct {
 	findings
+	edition    edition
 	workbook   *Workbook
 	options    nicl.Options
 	lists      map[string][]string
@@ -63,7 +70,7 @@ type loader struct {
 func newLoader(sources []source) *loader {
 	return &loader{
 		workbook: &Workbook{
-			hash: hashSources(sources), sources: sources, bySubject: map[subject]*Worksheet{}, locations: &locations{},
+			sources: sources, bySubject: map[subject]*Worksheet{}, locations: &locations{},
 		},
 		options: nicl.Options{Reference: &nicl.Reference{}},
 		lists:   map[string][]string{}, references: map[string]string{}, forms: map[string]*fulcrum.Form{},

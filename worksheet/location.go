@@ -1,6 +1,7 @@
 package worksheet
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math/bits"
 	"time"
@@ -69,6 +70,22 @@ func (l *locations) describe(name string) (nicl.Location, bool) {
 		described.Site = l.name(node.site)
 	}
 	return described, true
+}
+
+// zone returns the time zone of a location, or UTC if it has none.
+func (l *locations) zone(name string) *time.Location {
+	described, _ := l.describe(name)
+	return cmp.Or(described.Zone, time.UTC)
+}
+
+// instant returns when an activity at a location began or ended. A calendar day
+// counts as noon there, as in CONVERT_TO_UTC, so that it is the same day on the clocks nearby.
+func (l *locations) instant(date nicl.Value, location string) time.Time {
+	t := date.Time()
+	if date.IsDay() {
+		t = time.Date(t.Year(), t.Month(), t.Day(), 12, 0, 0, 0, l.zone(location))
+	}
+	return t.UTC().Truncate(time.Microsecond)
 }
 
 // common returns the nearest location that contains both, or "" if none does.

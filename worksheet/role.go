@@ -61,7 +61,7 @@ func (d *draft) activitySlot(role Role, want nicl.Type) int {
 	if slot < 0 {
 		return slot
 	}
-	if have := d.registers[slot].Type; have != want && have != nicl.Untyped {
+	if have := d.registers[slot].Type; have != want && have != nicl.Untyped && (have != nicl.TypeDate || want != nicl.TypeDateTime) {
 		d.errorf(d.atRole(slot, role), "a field with role %s must have dataType %s, not %s", role, want, have)
 	} else if d.codecs[slot].separator != "" && d.fields[slot].List {
 		d.errorf(d.atRole(slot, role), "a field with role %s must have one value, but this one is split into a list", role)

@@ -165,11 +165,11 @@ func (e *evaluator) Derive(slot int, classes []string) (nicl.Value, error) {
 		e.derivedFromNothing = true
 		return nicl.Value{}, nil
 	}
-	var extent extent
+	field := &e.sheet.fields[slot]
+	extent := extent{local: field.IsDay()}
 	for claim := range e.view.Lineage(classes) {
 		extent.add(claim, e.sheet.workbook.locations)
 	}
-	field := &e.sheet.fields[slot]
 	v, role := extent.value(field.Roles)
 	if v.IsBlank() {
 		e.warnings = append(e.warnings, Failure{
@@ -184,15 +184,20 @@ type extent struct {
 	start, end   time.Time
 	location     string
 	found, apart bool // there is a claim; no location contains them all
+	local        bool // the times are in the zones of their claims, for a field that takes their day
 }
 
 func (x *extent) add(c *sample.Claim, locations *locations) {
 	x.found = true
+	zone := time.UTC
+	if x.local {
+		zone = locations.zone(c.Location)
+	}
 	if !c.Start.IsZero() && (x.start.IsZero() || c.Start.Before(x.start)) {
-		x.start = c.Start
+		x.start = c.Start.In(zone)
 	}
 	if !c.End.IsZero() && (x.end.IsZero() || c.End.After(x.end)) {
-		x.end = c.End
+		x.end = c.End.In(zone)
 	}
 	switch {
 	case c.Location == "" || x.apart:
@@ -219,7 +224,7 @@ func (x *extent) value(roles Role) (nicl.Value, Role) {
 	if instant.IsZero() {
 		return nicl.Value{}, role
 	}
-	return nicl.Date(instant.UTC()), role
+	return nicl.Date(instant), role
 }
 
 func (x *extent) whyBlank(role Role, classes []string) string {

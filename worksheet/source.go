@@ -51,7 +51,7 @@ func readSources(fsys fs.FS) ([]source, error) {
 				return nil, err
 			}
 			// Case files for nicl test may stand beside the worksheets.
-			if dir == "." && extension(name) == ".jsonl" && !bytes.Contains(data, []byte(`"fieldName"`)) {
+			if dir == "." && extension(name) == ".jsonl" && !namesFields(data) {
 				continue
 			}
 			room -= int64(len(data))
@@ -59,6 +59,12 @@ func readSources(fsys fs.FS) ([]source, error) {
 		}
 	}
 	return sources, nil
+}
+
+// namesFields reports whether JSON Lines have the keys of a worksheet.
+func namesFields(data []byte) bool {
+	has := func(key string) bool { return bytes.Contains(data, []byte(`"`+key+`"`)) }
+	return has("fieldName") || has("table") && has("field") && has("type") && !has("script")
 }
 
 // belongs reports whether a file is part of a workbook. Hidden files and the lock
@@ -107,8 +113,9 @@ func (s source) text() (string, error) {
 	return string(text), err
 }
 
-func hashSources(sources []source) string {
+func hashSources(sources []source, mark string) string {
 	hash := sha256.New()
+	hash.Write([]byte(mark))
 	for _, s := range sources {
 		fmt.Fprintf(hash, "%q %d\n", s.name, len(s.data))
 		hash.Write(s.data)
@@ -125,6 +132,7 @@ func (w *Workbook) Archive() []byte {
 		file, _ := writer.Create(s.name)
 		_, _ = file.Write(s.data)
 	}
+	_ = writer.SetComment(w.mark)
 	_ = writer.Close()
 	return archive.Bytes()
 }
@@ -135,10 +143,13 @@ func Unpack(archive []byte) (*Workbook, error) {
 	if err != nil {
 		return nil, fmt.Errorf("unpacking the workbook: %w", err)
 	}
-	workbook, findings, err := Load(files)
+	sources, err := readSources(files)
 	if err != nil {
 		return nil, fmt.Errorf("unpacking the workbook: %w", err)
 	}
+	l := newLoader(sources)
+	l.edition.first = files.Comment != editionMark
+	workbook, findings := l.load()
 	if at := slices.IndexFunc(findings, isError); at >= 0 {
 		return nil, fmt.Errorf("the workbook does not compile: %s", findings[at])
 	}

@@ -17,6 +17,7 @@ const (
 // A Workbook is the compiled worksheets and reference tables of a deployment.
 type Workbook struct {
 	hash       string
+	mark       string // of its edition
 	sources    []source
 	worksheets []*Worksheet
 	bySubject  map[subject]*Worksheet

@@ -31,13 +31,6 @@ type Worksheet struct {
 	mapping *fulcrum.Mapping
 }
 
-// A codec is how a field's cell is read, and its value written.
-type codec struct {
-	number, date bool
-	separator    string // what its create script splits by, if anything
-	member       string // a comma, its name in JSON, and a colon
-}
-
 // Product returns the product's ID, without NEON.DOM.SITE.
 func (s *Worksheet) Product() string { return s.product }
 

@@ -46,11 +46,11 @@ func (s *surveyor) observe(row *tabular.Row) error {
 		s.lastLabel = row.Cells[i]
 	}
 	for n, i := range s.dates.indexes {
-		s.dates.tallies[n].observeDate(witness{row.Line, f.header[i], row.Cells[i]})
+		s.dates.tallies[n].observeDate(witness{row.Line, f.header[i], f.Columns[i].Field.Evidence(row.Cells[i])})
 	}
 	for n, i := range s.numbers.indexes {
 		if row.Kinds == nil || row.Kinds[i] != tabular.NumberCell {
-			s.numbers.tallies[n].observeNumber(witness{row.Line, f.header[i], row.Cells[i]})
+			s.numbers.tallies[n].observeNumber(witness{row.Line, f.header[i], f.Columns[i].Field.Evidence(row.Cells[i])})
 		}
 	}
 	for _, cell := range row.Unnamed {

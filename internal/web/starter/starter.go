@@ -23,6 +23,10 @@ func Fields(table *worksheet.Worksheet) []worksheet.Field {
 // Kind says in plain words what a field takes.
 func Kind(field worksheet.Field) string {
 	switch {
+	case field.IsDay():
+		return "date"
+	case field.IsBoolean():
+		return "yes or no"
 	case field.IsDate():
 		return "date and time"
 	case field.Type == "real":
@@ -86,6 +90,8 @@ func addColumn(book *excelize.File, number int, field worksheet.Field) error {
 	}
 	var cells excelize.Style
 	switch {
+	case field.IsDay():
+		cells.CustomNumFmt = new("yyyy-mm-dd")
 	case field.IsDate():
 		cells.CustomNumFmt = new("yyyy-mm-dd hh:mm")
 	case !field.IsNumber():

@@ -116,7 +116,7 @@ type script struct {
 	folder       *eval.Machine
 	reported     map[Diagnostic]bool
 
-	result            shape
+	initial, result   shape
 	reads             []read
 	readsAny          bool
 	readsNeeds        *syntax.Span
@@ -159,12 +159,12 @@ func (s *script) parse() {
 }
 
 func (s *script) compile() {
-	own := ofKind(s.declarations[s.slot].Type.Kind())
-	own.slot, s.result = s.slot, own
+	s.result = ofKind(s.declarations[s.slot].Type.Kind())
 	if len(s.tree.Statements) == 0 {
 		return
 	}
-	steps, whole := s.pipeline(outerBlocks(s.tree), context{in: own, check: s.check, last: true})
+	s.initial = s.initialShape()
+	steps, whole := s.pipeline(outerBlocks(s.tree), context{in: s.initial, check: s.check, last: true})
 	compiled := eval.Script{Eval: whole.eval, Steps: steps, KeepsVoid: whole.keepsVoid}
 	if s.check {
 		s.program.Registers[s.slot].Check = compiled

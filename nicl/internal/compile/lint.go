@@ -156,6 +156,9 @@ func (s *script) arithmeticKind(n *syntax.Binary, x, y code) value.Kind {
 		s.lintJoin(n, x, y)
 		return value.KindText
 	}
+	if n.Op == syntax.Add && (s.isTypedText(x) && y.kind == value.KindNumber || s.isTypedText(y) && x.kind == value.KindNumber) {
+		s.warnf(n.OpSpan, "+ joins, because this script gets its cell as text; to add, put [NUMBER] before it")
+	}
 	if !isSingle(x.kind) || !isSingle(y.kind) || allConstant(x, y) {
 		return value.KindAny
 	}
@@ -178,6 +181,11 @@ func (s *script) arithmeticKind(n *syntax.Binary, x, y code) value.Kind {
 	}
 	s.warnf(n.OpSpan, "%s does not work on %s and %s%s", n.Op, s.describe(n.X, x), s.describe(n.Y, y), hint)
 	return value.KindAny
+}
+
+// isTypedText reports whether c may be the cell of a register that is converted only after its script.
+func (s *script) isTypedText(c code) bool {
+	return !s.check && s.facts[s.slot].ConvertsLate && c.kind == value.KindAny && (c.isIn || c.slot == s.slot)
 }
 
 func samplesOf(c code) []value.Value {
@@ -218,16 +226,11 @@ func (s *script) lintCall(f *eval.Func, n *syntax.Call, nodes []syntax.Node, arg
 
 // lintUnused warns of a check that ends by making a value.
 func (s *script) lintUnused(n syntax.Node, c code, ctx context) {
-	var name string
-	switch n := n.(type) {
-	case *syntax.Call:
-		name = n.Name.Text
-	case *syntax.Name:
-		name = n.Text
+	switch n.(type) {
 	case *syntax.Bind, *syntax.Assign:
 		return
 	}
-	if ctx.last && c.slot != s.slot && (c.kind != value.KindAny || name == "DEFAULT_TO") {
+	if ctx.last && c.slot != s.slot && (c.kind != value.KindAny || calledName(n) == "DEFAULT_TO") {
 		s.warnf(n.Extent(), "this has no effect, because a check never changes the value; it may belong in the create script")
 	}
 }
@@ -237,6 +240,7 @@ func (s *script) lintResult(c code) {
 	t := s.declarations[s.slot].Type
 	switch {
 	case t == value.Untyped:
+	case t == value.TypeBoolean && (c.kind == value.KindBool || c.kind == value.KindText || c.kind == value.KindNumber):
 	case c.kind == value.KindBool:
 		s.warnf(s.tree.Span, "this makes TRUE or FALSE the value of %s; a test belongs in the check script", s.name())
 	case c.kind == value.KindDuration && t.Kind() == value.KindNumber:

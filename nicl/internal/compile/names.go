@@ -28,10 +28,24 @@ func (s *script) resolve(n *syntax.Name, ctx context) code {
 	if a, ok := s.assigned[n.Text]; ok {
 		return s.readAssigned(n, a)
 	}
+	if s.defining != nil && s.isBuiltin(n.Text) && needsArguments(library.Lookup(n.Text)) {
+		// A workbook may have a field that is older than the function of its name.
+		s.warnf(n.Span, "%s has no arguments here, so it must be a field wherever this is used", n.Text)
+		return unknown()
+	}
 	if s.isFunction(n.Text) {
 		return s.call(&syntax.Call{Span: n.Span, Name: *n}, ctx)
 	}
 	return s.unknownName(n)
+}
+
+// needsArguments reports whether @ alone is too little for a function.
+func needsArguments(f *eval.Func) bool {
+	fixed := len(f.Params)
+	if f.IsVariadic() {
+		fixed--
+	}
+	return fixed > 1 || fixed == 1 && f.Implied == eval.Never
 }
 
 func (s *script) isFunction(name string) bool {
@@ -92,6 +106,8 @@ func (s *script) register(slot int, at syntax.Span) code {
 	if slot != s.slot || s.check {
 		c.listLike = []int{slot}
 		s.dependOn(s.script(slot, false), at)
+	} else if s.defining == nil {
+		c.kind = s.initial.kind
 	}
 	c.eval = func(m *eval.Machine, _ value.Value) (value.Value, error) { return m.Read(slot) }
 	return c

@@ -26,6 +26,8 @@ type Facts struct {
 	Classes []Class
 	// List says that the value may be a list.
 	List bool
+	// ConvertsLate says that the create script gets the cell as text.
+	ConvertsLate bool
 	// IsRead says that a script may read the value, by its name or a computed one.
 	IsRead bool
 	// Uses is what creating the value depends on, through other registers too.

@@ -73,6 +73,7 @@ type Machine struct {
 	place   place
 	scratch []byte
 	program *Program
+	cells   []string // as typed, if the program keeps them
 	slots   []slot
 	blank   []slot // slots as they are before a record
 }
@@ -86,12 +87,16 @@ func NewMachine(p *Program) *Machine {
 		}
 	}
 	m.slots = append(m.slots, m.blank...)
+	if p.KeepsCells {
+		m.cells = make([]string, len(p.Registers))
+	}
 	return m
 }
 
 // Reset forgets the record.
 func (m *Machine) Reset() {
 	copy(m.slots, m.blank)
+	clear(m.cells)
 	clear(m.Locals)
 	clear(m.Failures)
 	clear(m.Warnings)
@@ -103,9 +108,16 @@ func (m *Machine) Reset() {
 func (m *Machine) Set(i int, v value.Value) {
 	s, t := &m.slots[i], m.program.Registers[i].Type
 	s.present = true
+	if m.cells != nil {
+		m.cells[i] = v.String()
+		if m.program.Registers[i].ConvertsLate && !v.IsBlank() {
+			s.value = v
+			return
+		}
+	}
 	// Most cells are already what their register holds.
 	if k := v.Kind(); t == value.TypeString && k == value.KindText && v.IsPlainlyFilled() ||
-		t == value.TypeDateTime && k == value.KindDate || t == value.TypeReal && k == value.KindNumber || k == value.KindVoid {
+		t == value.TypeDateTime && k == value.KindDate && !v.IsDay() || t == value.TypeReal && k == value.KindNumber || k == value.KindVoid {
 		s.value = v
 		return
 	}

@@ -33,6 +33,8 @@ type Register struct {
 	Single bool
 	// Open says that creating it reads registers by computed names, directly or through another.
 	Open bool
+	// ConvertsLate says that the create script gets the cell as text, so that only its result must fit the type.
+	ConvertsLate bool
 }
 
 // Program is a compiled frame.
@@ -44,4 +46,6 @@ type Program struct {
 	CreateOrder, CheckOrder []int
 	// Locals counts the names that scripts bind or assign.
 	Locals int
+	// KeepsCells says that a script reads its cell, or gets it as text.
+	KeepsCells bool
 }

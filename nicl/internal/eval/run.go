@@ -103,7 +103,7 @@ func (m *Machine) create(i int) {
 	s.create = running
 	v, err := m.begin(i, false, &r.Create)(m, s.value)
 	if err == nil {
-		if value.Unchanged(v, s.value) {
+		if value.Unchanged(v, s.value) && !r.ConvertsLate {
 			s.create = Done
 			return
 		}
@@ -119,9 +119,13 @@ func (m *Machine) create(i int) {
 // admit converts what a create script made to the register's type.
 func (m *Machine) admit(i int, v value.Value) (value.Value, error) {
 	t := m.program.Registers[i].Type
-	if t == value.TypeDateTime && v.Kind() == value.KindDate ||
+	if t == value.TypeDateTime && v.Kind() == value.KindDate && !v.IsDay() ||
 		t == value.TypeString && v.Kind() == value.KindText && v.IsPlainlyFilled() && value.IsPlainASCII(v.String()) {
 		return v, nil
+	}
+	v, err := m.respell(i, v)
+	if err != nil {
+		return value.Void, err
 	}
 	converted, err := t.Convert(v)
 	if err != nil {

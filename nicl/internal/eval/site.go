@@ -50,6 +50,8 @@ type Compiler interface {
 	ReadLocation() (slot int, ok bool)
 	// ReadAny says that the script reads registers by computed names, with Machine.ReadNamed.
 	ReadAny()
+	// ReadCell says that the script reads its register's cell, with Machine.Cell.
+	ReadCell()
 	// ReadNeeds makes the script depend on the registers that find the samples that the record needs.
 	ReadNeeds()
 	// UseSamples records what the register does with samples, and refuses it where it may not stand.

@@ -106,6 +106,9 @@ func atWallClock(date value.Value, wall time.Time) (value.Value, error) {
 	if wall.Equal(wallClock(date.Time())) {
 		return date, nil // even in the second run of a repeated hour
 	}
+	if date.IsDay() {
+		return value.Day(wall)
+	}
 	moved, err := value.WallDate(wall, !date.IsTimeless())
 	if err != nil || date.IsZoneless() {
 		return moved, err

@@ -120,7 +120,7 @@ func convertToUTC(c eval.Call) (value.Value, error) {
 		return c.Zones.InZone(date, place.Zone)
 	}
 	return value.Each(c.Args[0], func(v value.Value) (value.Value, error) {
-		switch date, err := value.ToDate(v); {
+		switch date, err := c.ReadDate(v); {
 		case err != nil:
 			return value.Void, err
 		case place.Zone != nil:

@@ -39,6 +39,16 @@ func init() {
 			},
 		},
 		eval.Func{
+			Name: "CELL", Returns: eval.Text, Uses: eval.UsesRecord,
+			Summary: "The field's own cell as it was typed, trimmed; VOID if it is empty or one of the `missingValues`. " +
+				"A field whose create script reads it is converted to its `dataType` only after the script, so there `@` starts as text.",
+			Examples: []eval.Example{{Script: "[IF CELL = 'trace', 0.001]", In: `"trace"`, Want: "0.001"}},
+			Prepare: func(s *eval.Site) (eval.Run, error) {
+				s.ReadCell()
+				return func(c eval.Call) (value.Value, error) { return textOrVoid(c.Cell()), nil }, nil
+			},
+		},
+		eval.Func{
 			Name: "FIELD", Params: params(anyValue("field")), Returns: eval.Single, Uses: eval.UsesRecord,
 			Summary: "The value of the field with this name, or at this position of `FIELD_NAMES`. " +
 				"In a create script, a name that is worked out cannot lead to another field that is created so.",

@@ -9,6 +9,7 @@ import (
 const (
 	zoneless uint8 = 1 << iota
 	timeless
+	calendarDay // the value of a date field, which is also zoneless and timeless
 )
 
 const (
@@ -142,13 +143,16 @@ func (v Value) shifted(by Value) (Value, error) {
 	}
 	flags := v.flags()
 	if by.n%secondsPerDay != 0 || by.small() != 0 {
-		flags &^= timeless
+		flags &^= timeless | calendarDay
 	}
 	return makeDate(seconds, nanos, flags, (*time.Location)(v.ptr))
 }
 
 // appendDate writes the text of a date: as Java's Instant without a zone, and as its ZonedDateTime with one.
 func (v Value) appendDate(dst []byte) []byte {
+	if v.IsDay() {
+		return v.Time().AppendFormat(dst, time.DateOnly)
+	}
 	if v.ptr == nil {
 		return v.appendUTC(dst)
 	}

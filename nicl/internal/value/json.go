@@ -11,7 +11,7 @@ import (
 )
 
 // AppendJSON appends v as plain JSON: a number with all its digits, a date as
-// RFC 3339 in UTC, a duration as its seconds, and a map as an object.
+// RFC 3339 in UTC, a calendar day without a time, a duration as its seconds, and a map as an object.
 func (v Value) AppendJSON(dst []byte) []byte { return v.appendJSON(dst, false) }
 
 // AppendCaseJSON appends v as cases hold it: like AppendJSON, but with dates,
@@ -31,6 +31,9 @@ func (v Value) appendJSON(dst []byte, wrap bool) []byte {
 	case KindText:
 		dst = AppendJSONString(dst, v.text())
 	case KindDate:
+		if v.IsDay() && !wrap {
+			return append(v.appendDate(append(dst, '"')), '"')
+		}
 		dst = append(v.appendUTC(append(dst, '"')), '"')
 	case KindDuration:
 		dst = v.SecondsNumber().appendNumber(dst)

@@ -13,10 +13,12 @@ const (
 	TypeUnsignedInteger
 	TypeDateTime
 	TypeURI
+	TypeDate
+	TypeBoolean
 )
 
 // TypeNames holds the name of each type in a worksheet.
-var TypeNames = []string{"untyped", "string", "real", "integer", "signed integer", "unsigned integer", "dateTime", "uri"}
+var TypeNames = []string{"untyped", "string", "real", "integer", "signed integer", "unsigned integer", "dateTime", "uri", "date", "boolean"}
 
 // Kind is the kind of a single value of type t.
 func (t Type) Kind() Kind {
@@ -25,8 +27,10 @@ func (t Type) Kind() Kind {
 		return KindAny
 	case TypeString, TypeURI:
 		return KindText
-	case TypeDateTime:
+	case TypeDateTime, TypeDate:
 		return KindDate
+	case TypeBoolean:
+		return KindBool
 	default:
 		return KindNumber
 	}
@@ -49,7 +53,12 @@ func (t Type) Convert(v Value) (Value, error) {
 	case TypeReal:
 		return ToNumber(v)
 	case TypeDateTime:
-		return ToDate(v)
+		date, err := ToDate(v)
+		return date.asDateTime(), err
+	case TypeDate:
+		return toDay(v)
+	case TypeBoolean:
+		return ToBool(v)
 	default:
 		n, err := ToInt64(v)
 		if t == TypeUnsignedInteger && n < 0 {
