@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -23,6 +24,10 @@ type node struct {
 	metadata members
 	cells    []cell
 	children []*node
+	// repeatable is the key that holds the children, if the node has it.
+	repeatable string
+	// outside holds the node's keys that the mapping looks for deeper down.
+	outside []string
 }
 
 type cell struct {
@@ -79,7 +84,30 @@ func (d *decoder) node(n *node, depth int) error {
 		// Mapping it would give a row of blanks, or delete the rows of its last version.
 		err = d.lacksValues(n)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return n.checkOutside(d.mapping.levels[depth].repeatable)
+}
+
+// checkOutside refuses a path that seems to look in the wrong place. A key that
+// the repeatable's children have too is only left over from an older form, and
+// so is one beside an empty repeatable.
+func (n *node) checkOutside(repeatable string) error {
+	for _, key := range n.outside {
+		if n.repeatable == "" || len(n.children) > 0 && !n.holdsBelow(key) {
+			return fmt.Errorf("fulcrumPath looks for %s inside %s, but the record has it outside; "+
+				"if %[2]s is a section, leave it out of the path or save the form's definition in forms/", key, repeatable)
+		}
+	}
+	return nil
+}
+
+func (n *node) holdsBelow(key string) bool {
+	return slices.ContainsFunc(n.children, func(child *node) bool {
+		hasValue := slices.ContainsFunc(child.cells, func(c cell) bool { return c.source == key })
+		return hasValue || child.repeatable == key || child.holdsBelow(key)
+	})
 }
 
 func (d *decoder) lacksValues(n *node) error {
@@ -100,8 +128,7 @@ func (d *decoder) formValue(n *node, depth int, key string) error {
 	columns := at.values[key]
 	if columns == nil {
 		if d.mapping.blind && d.mapping.readsBelow(depth, key) {
-			return fmt.Errorf("fulcrumPath looks for %s inside %s, but the record has it outside; "+
-				"if %[2]s is a section, leave it out of the path or save the form's definition in forms/", key, at.repeatable)
+			n.outside = append(n.outside, key)
 		}
 		return d.SkipValue()
 	}
@@ -137,6 +164,7 @@ func (d *decoder) repeatable(parent *node, depth int, key string) error {
 	if open.Kind() != '[' {
 		return fmt.Errorf("fulcrumPath goes through %s, but in this record that is not a repeatable", key)
 	}
+	parent.repeatable = key
 	for d.PeekKind() != ']' {
 		if d.children++; d.children > maxChildren {
 			return fmt.Errorf("the record has more than %d children, which is the limit", maxChildren)
