@@ -127,7 +127,16 @@ func (h *hostAdapter) Derive(slot int, classes []string) (value.Value, error) {
 	return value.Value(v), err
 }
 
-func (h *hostAdapter) Siblings(slot int) ([]value.Value, int, error) {
-	values, self, err := h.Host.Siblings(slot)
-	return inward(values), self, err
+func (h *hostAdapter) Siblings(slot int) (value.Value, error) {
+	if sharing, ok := h.Host.(SharingHost); ok {
+		list, err := sharing.SiblingList(slot)
+		return value.Value(list), err
+	}
+	values, _, err := h.Host.Siblings(slot)
+	return value.List(inward(values)), err
+}
+
+func (h *hostAdapter) RowIndex() (int, error) {
+	_, self, err := h.Host.Siblings(-1)
+	return self, err
 }

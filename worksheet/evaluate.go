@@ -1,9 +1,9 @@
 package worksheet
 
 import (
+	"cmp"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/internal/flat"
@@ -29,6 +29,9 @@ type evaluator struct {
 	lastPlace knownPlace
 	inFamily  bool // it creates a sibling's value, and its caller holds the family's lock
 	sampling
+
+	omitted []int   // the slots whose scripts were left out
+	over    overrun // of a field that the row read in its siblings
 }
 
 func (s *Worksheet) evaluator() *evaluator {
@@ -45,43 +48,58 @@ func (s *Worksheet) evaluator() *evaluator {
 func (e *evaluator) release() {
 	e.engine.Reset()
 	e.row, e.cells, e.view, e.mentions, e.inFamily = nil, nil, nil, nil, false
+	e.omitted, e.over = nil, withinBudget
 	e.sheet.evaluators.Put(e)
 }
 
-// evaluate sets a row's results, all but its claims and reads. view and mentions
-// are nil if the worksheet has nothing to do with samples.
-func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) {
+// evaluate sets a row's results, all but its claims and reads, and returns what that
+// cost. A row that passes its allowance is rejected. view and mentions are nil if
+// the worksheet has nothing to do with samples, or the row is only being weighed.
+func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (nicl.Cost, overrun) {
 	e := s.evaluator()
 	defer e.release()
 	e.row, e.view, e.mentions = row, view, mentions
+	row.clearResults()
 	o := &row.Outcome
-	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
-	row.Start, row.End, row.Location, row.Explanation = time.Time{}, time.Time{}, "", nil
 
 	if err := e.read(); err != nil {
+		if over, ok := errors.AsType[overrun](err); ok {
+			return nicl.Cost{}, over
+		}
 		o.Failures = []Failure{{Rule: RuleMessage, Message: clip("the record can't be read: "+err.Error(), 10*quoteBytes)}}
-		return
+		return nicl.Cost{}, withinBudget
+	}
+	if view != nil {
+		view.LimitWalk(int(row.allowance.Steps/ancestorWork), int(row.allowance.Bytes/readBytes))
 	}
 	failures := e.run(view == nil || !mentions.unreadable && view.Complete())
 	if e.derivedFromNothing && slices.ContainsFunc(failures, e.isOfNeed) {
 		failures = e.runUnderived(failures)
 	}
+	o.Warnings = append(e.unknownColumns(), convertFailures(e.engine.Warnings())...)
+	if !e.engine.Skipped() {
+		o.Failures = convertFailures(failures)
+	}
+	cost := plus(e.cost(), failuresCost(o))
+	if over := cmp.Or(e.over, overrunOf(cost, row.allowance)); over != withinBudget {
+		over.reject(row)
+		return cost, over
+	}
 	if row.Explain {
 		e.finishExplanation()
 	}
-	o.Warnings = append(e.unknownColumns(), convertFailures(e.engine.Warnings())...)
 	switch {
 	case e.engine.Skipped():
 		o.Status = Skipped
 	case len(failures) > 0:
-		o.Failures = convertFailures(failures)
 		if !slices.ContainsFunc(failures, func(f nicl.Failure) bool { return !errors.Is(f.Err, errNotArrived) }) {
 			o.Status = Waiting
 		}
-	default:
+	case view != nil || s.samples == nil:
 		o.Warnings = append(o.Warnings, e.warnings...)
 		e.accept()
 	}
+	return cost, withinBudget
 }
 
 // run runs the scripts, and returns all that is wrong. complete tells whether the
@@ -91,11 +109,13 @@ func (e *evaluator) run(complete bool) []nicl.Failure {
 	if e.row.Explain {
 		e.startExplanation()
 	} else if e.row.OmitValues {
-		for _, slot := range e.sheet.idleUIDs {
+		e.omitted = e.sheet.idleUIDs
+		for _, slot := range e.omitted {
 			e.engine.Omit(slot) //nolint:staticcheck // Row.OmitValues is built on it
 		}
 	}
 	e.fill(e.engine, nil)
+	e.engine.Limit(e.row.allowance.Steps)
 	e.engine.Run(e)
 	failures := e.engine.Failures()
 	if e.view != nil {

@@ -39,6 +39,7 @@ func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, room *mentio
 	}
 	e.remember()
 	e.fill(e.engine, s.samples.sources)
+	e.engine.Limit(row.allowance.Steps)
 	e.engine.Create(e, s.samples.early...)
 	for i := range s.samples.fields {
 		f := &s.samples.fields[i]

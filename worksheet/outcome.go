@@ -25,6 +25,7 @@ const (
 	RuleWorksheet = "worksheet" // the input names no known table
 	RuleInternal  = "internal"  // a bug in the engine
 	RuleKey       = "key"       // a key field is blank
+	RuleBudget    = "budget"    // the record takes more work or memory than any may
 	RuleColumn    = "column"    // a warning that no field takes a column
 )
 

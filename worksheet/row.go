@@ -1,9 +1,12 @@
 package worksheet
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/internal/flat"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
@@ -26,6 +29,8 @@ type Row struct {
 	// Reads holds every key whose claims could change the row's outcome or
 	// claims, sorted and unique.
 	Reads []sample.Key
+	// OverBudget tells that the whole record was rejected under [RuleBudget]. All its rows have the same failure.
+	OverBudget bool
 
 	// OmitValues, if set before Settle, spares the time and memory of Outcome.Values.
 	OmitValues bool
@@ -40,12 +45,20 @@ type Row struct {
 	unreadable error       // of a Fulcrum record
 	family     *family     // of a Fulcrum row
 	sibling    int         // its index there
+	ledger     *ledger     // of a Fulcrum row
+	allowance  nicl.Cost   // what one evaluation of it may take
+}
+
+func (r *Row) clearResults() {
+	o := &r.Outcome
+	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
+	r.Start, r.End, r.Location, r.Explanation = time.Time{}, time.Time{}, "", nil
 }
 
 // Rows returns the rows of an input, to be settled. A flat input has one, with the
 // input's ID. A Fulcrum record has one for each child of the table's repeatable,
 // with a slash and the child's ID added. An input that can't be read has one row,
-// which is rejected under [RuleMessage].
+// which is rejected under [RuleMessage], as has one whose cells alone are over [RuleBudget].
 func (s *Worksheet) Rows(in Input) []*Row {
 	if in.isFlat() {
 		return s.oneRow(&in, nil)
@@ -54,11 +67,15 @@ func (s *Worksheet) Rows(in Input) []*Row {
 		return s.oneRow(&in, fmt.Errorf("it is a Fulcrum record, and table %s has no fulcrumForm", s.table))
 	}
 	children, err := s.mapping.Rows(in.Data)
+	if errors.Is(err, fulcrum.ErrTooLarge) {
+		err = tooManyBytes
+	}
 	if err != nil {
 		return s.oneRow(&in, err)
 	}
 	rows, block := make([]*Row, len(children)), make([]Row, len(children))
 	var siblings *family
+	account := &ledger{}
 	for i, child := range children {
 		id := in.ID
 		if child.ChildID != "" {
@@ -70,6 +87,7 @@ func (s *Worksheet) Rows(in Input) []*Row {
 		row := &block[i]
 		s.identify(row, &in, id)
 		row.in.Cells, row.Child, row.family, row.sibling = child.Cells, child.Index, siblings, len(siblings.rows)
+		row.ledger = account
 		rows[i], siblings.rows = row, append(siblings.rows, row)
 	}
 	return rows

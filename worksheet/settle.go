@@ -1,6 +1,7 @@
 package worksheet
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -17,27 +18,24 @@ const rowsPerChunk = 64
 // has of these very rows is ignored. No two rows of a table may have the same ID.
 //
 // The error is the store's or the context's, and leaves the results undefined.
-// Whatever is wrong with a row is in its outcome.
+// Whatever is wrong with a row is in its outcome. The rows of an input share its
+// budget, and so belong in one call.
 func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 	b := newBatch()
 	defer b.release()
+	if err := weighRecords(ctx, rows); err != nil {
+		return err
+	}
 	for _, row := range rows {
-		if row.sheet.samples != nil {
+		if row.sheet.samples != nil && !row.OverBudget {
 			b.linked = append(b.linked, row)
 		}
 	}
 	linked, jobs, mentions := b.complete()
-	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
-		for _, row := range rows[from:to] {
-			if row.sheet.samples == nil {
-				row.sheet.evaluate(row, nil, nil)
-			}
-		}
-	})
-	if err != nil || len(linked) == 0 {
-		return err
+	if len(linked) == 0 {
+		return nil
 	}
-	err = parallel.Chunks(ctx, len(linked), rowsPerChunk, func(from, to int) {
+	err := parallel.Chunks(ctx, len(linked), rowsPerChunk, func(from, to int) {
 		var room mentionRoom
 		for i := from; i < to; i++ {
 			linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil)
@@ -53,6 +51,38 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 		row.Claims, row.Reads = jobs[i].Claims, jobs[i].Reads
 	}
 	return err
+}
+
+// weighRecords gives each row its allowance, and evaluates those that have nothing to do with samples.
+func weighRecords(ctx context.Context, rows []*Row) error {
+	var nested [][]*Row
+	places := map[*ledger]int{}
+	for _, row := range rows {
+		row.allowance, row.OverBudget, row.Claims, row.Reads = recordBudget, false, nil, nil
+		if row.ledger == nil {
+			continue
+		}
+		at, known := places[row.ledger]
+		if !known {
+			at, places[row.ledger], nested = len(nested), len(nested), append(nested, nil)
+		}
+		nested[at] = append(nested[at], row)
+	}
+	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
+		for i := from; i < to && ctx.Err() == nil; i++ {
+			if rows[i].ledger == nil && rows[i].needsWeighing() {
+				weigh(rows[i : i+1])
+			}
+		}
+	})
+	if err == nil {
+		err = parallel.Chunks(ctx, len(nested), 1, func(from, to int) {
+			for _, record := range nested[from:to] {
+				weigh(record)
+			}
+		})
+	}
+	return cmp.Or(err, ctx.Err())
 }
 
 // A batch is what Settle holds for each row that has to do with samples. It is

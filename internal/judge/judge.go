@@ -52,7 +52,15 @@ func (b *Book) Judge(ctx context.Context, entries []*Entry, store Store, mark fu
 			mark(row)
 		}
 	}
-	return worksheet.Settle(ctx, rows, others)
+	if err := worksheet.Settle(ctx, rows, others); err != nil {
+		return err
+	}
+	for _, e := range entries {
+		if len(e.rows) > 0 && e.rows[0].OverBudget && e.rows[0].ID != e.id { // One outcome speaks for all its children.
+			e.rows = []*worksheet.Row{b.unevaluatedRow(e, worksheet.Rejected, e.rows[0].Outcome.Failures...)}
+		}
+	}
+	return nil
 }
 
 // makeRows sets the rows that are to be evaluated.

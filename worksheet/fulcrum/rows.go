@@ -3,6 +3,7 @@ package fulcrum
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -19,6 +20,15 @@ type Row struct {
 	Family  int      // rows with the same Family are adjacent, and children of one parent
 	Cells   []string // by column; a blank is ""
 }
+
+// ErrTooLarge is the error of a record whose rows would hold over 32 MiB of cells, as
+// when thousands of children each repeat a long text of their parent.
+var ErrTooLarge = errors.New("its rows exceed the limit of 32 MiB")
+
+const (
+	maxRowsBytes = 32 << 20
+	cellBytes    = 4 // counted for a cell beside its text, so that blanks are bounded too
+)
 
 // Rows maps the JSON of a record to its rows: one for each child of the table's
 // deepest repeatable, and so perhaps none.
@@ -38,6 +48,7 @@ type builder struct {
 	mapping *Mapping
 	rows    []Row
 	family  int
+	bytes   int
 	seen    map[string]int // how often each child ID has occurred
 }
 
@@ -54,6 +65,12 @@ func (b *builder) visit(n *node, depth int, id string, cells []string) error {
 		cells[c.column] = c.text
 	}
 	if at.repeatable == "" {
+		for _, text := range cells {
+			b.bytes += cellBytes + len(text)
+		}
+		if b.bytes > maxRowsBytes {
+			return ErrTooLarge
+		}
 		b.rows = append(b.rows, Row{ChildID: id, Index: len(b.rows), Family: b.family, Cells: cells})
 		return nil
 	}

@@ -50,6 +50,9 @@ func (v *View) walk() {
 // tag, and some only its barcode; a maker that gave both links them.
 func (v *View) visit(ref Ref) {
 	from := len(v.ancestors)
+	if from > v.mostAncestors || len(v.reads) > v.mostReads {
+		return
+	}
 	for _, c := range v.visible(v.read(ref.Tag)) {
 		if c.Class == ref.Class && same(ref.Tag, c.Ref().Tag) && !v.collect(c) && len(v.ancestors) == from {
 			return

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"math"
 	"slices"
 
 	"github.com/niclstream/niclstream/worksheet/internal/slab"
@@ -44,6 +45,8 @@ type View struct {
 	direct    int             // how many of ancestors are claims on the needed samples
 	visited   map[*Claim]bool // the ancestors past the first few
 
+	mostAncestors, mostReads int // where a walk stops
+
 	reads, unknown []Key
 	last           lookUp
 	room           room
@@ -69,11 +72,26 @@ type room struct {
 func (v *View) open(x *index, job *Job, generation int) {
 	v.index, v.job, v.generation = x, job, generation
 	v.reads, v.unknown, v.found = v.reads[:0], v.unknown[:0], v.found[:0]
-	v.walked = false
+	v.walked, v.ancestors, v.mostAncestors, v.mostReads = false, v.ancestors[:0], math.MaxInt, math.MaxInt
 	v.Restart()
 	for _, need := range job.Needs {
 		v.found = append(v.found, v.find(need))
 	}
+}
+
+// LimitWalk stops [View.Lineage] soon after it has met so many claims, or the job has
+// made so many look-ups. Its answer is then incomplete, which [View.Size] shows.
+func (v *View) LimitWalk(ancestors, reads int) { v.mostAncestors, v.mostReads = ancestors, reads }
+
+// Size tells how many claims [View.Lineage] has met, how many look-ups the job has made,
+// and how many bytes the classes and tags of its needed samples have.
+func (v *View) Size() (ancestors, reads, neededBytes int) {
+	for _, f := range v.found {
+		if f.claim != nil {
+			neededBytes += len(f.claim.Class) + len(f.claim.Ref().Tag)
+		}
+	}
+	return len(v.ancestors), len(v.reads), neededBytes
 }
 
 // Restart forgets what the evaluation has made, so that it can start again.

@@ -62,6 +62,9 @@ func (s *script) comparison(n *syntax.Binary, x, y code) code {
 	s.lintComparison(n, x, y)
 	op, compare, left, right := n.Op, comparisons[n.Op], x.eval, y.eval
 	decide := func(m *eval.Machine, a, b value.Value) (holds bool, err error) {
+		if holds, ok := quickMembership(m, op, a, b); ok {
+			return holds, nil
+		}
 		if err = m.Spend(comparisonSteps(op, a, b)); err == nil {
 			holds, err = compare.test(a, b)
 		}

@@ -34,6 +34,8 @@ type plan struct {
 	fetches []fetch
 	// steps is the price of the call and its constants.
 	steps int
+	// sparesShared leaves it to a sharedCall to charge for reading a shared list.
+	sparesShared bool
 }
 
 func newPlan(site *eval.Site) plan {
@@ -57,8 +59,9 @@ func newPlan(site *eval.Site) plan {
 	return p
 }
 
-// push evaluates the arguments. Missing says that one is blank where the function wants a value.
-func (p *plan) push(m *eval.Machine, in value.Value) (missing bool, err error) {
+// push evaluates the arguments. Missing says that one is blank where the function wants a value,
+// and spared that one is a shared list that was not charged for.
+func (p *plan) push(m *eval.Machine, in value.Value) (missing, spared bool, err error) {
 	steps := p.steps
 	for i := range p.fetches {
 		f, v := &p.fetches[i], in
@@ -72,32 +75,41 @@ func (p *plan) push(m *eval.Machine, in value.Value) (missing bool, err error) {
 		case fromIn, deferred:
 		}
 		if err == nil && f.source != fromConstant && f.source != deferred {
-			steps = min(steps+workOf(v), eval.MaxSteps+1)
+			if p.sparesShared && v.Shared() != nil {
+				spared = true
+			} else {
+				steps = min(steps+workOf(v), eval.MaxSteps+1)
+			}
 			if f.convert != eval.Any {
 				v, err = f.convert.Convert(v)
 			}
 		}
 		if err != nil {
-			return false, err
+			return false, false, err
 		}
 		missing = missing || f.needed && v.IsVoid()
 		m.Stack = append(m.Stack, v)
 	}
-	return missing, m.Spend(steps)
+	return missing, spared, m.Spend(steps)
 }
 
-// invoke makes the code of a call of a function that gives a value.
-func invoke(site *eval.Site, run eval.Run) code {
+// invoke makes the code of a call of a function that gives a value. shared may be nil.
+func invoke(site *eval.Site, run eval.Run, shared *sharedCall) code {
 	arguments := newPlan(site)
+	arguments.sparesShared = shared != nil
 	return code{eval: func(m *eval.Machine, in value.Value) (result value.Value, err error) {
 		base, subject := len(m.Stack), in
-		missing, err := arguments.push(m, in)
+		missing, spared, err := arguments.push(m, in)
 		if err == nil && !missing {
 			args := m.Stack[base:len(m.Stack):len(m.Stack)]
 			if len(args) > 0 {
 				subject = args[0]
 			}
-			result, err = run(eval.Call{Machine: m, Args: args, Site: site})
+			if call := (eval.Call{Machine: m, Args: args, Site: site}); spared {
+				result, err = shared.call(call)
+			} else {
+				result, err = run(call)
+			}
 		}
 		m.Stack = m.Stack[:base]
 		if err == nil && value.Unchanged(result, subject) {

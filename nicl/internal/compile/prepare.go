@@ -38,7 +38,7 @@ func (p *preparation) prepare(site *eval.Site) (code, bool) {
 	case validator != nil:
 		return validate(site, validator), true
 	default:
-		return invoke(site, run), true
+		return invoke(site, run, p.sharedCall(site, run)), true
 	}
 	return code{}, false
 }

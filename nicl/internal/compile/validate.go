@@ -71,7 +71,7 @@ func (v *validation) refuse(call eval.Call, culprit value.Value, err error) erro
 // start evaluates the arguments. With missing set, a limit is blank and so anything passes.
 func (v *validation) start(m *eval.Machine, in value.Value) (call eval.Call, subject value.Value, missing bool, err error) {
 	base := len(m.Stack)
-	if missing, err = v.arguments.push(m, in); err != nil {
+	if missing, _, err = v.arguments.push(m, in); err != nil {
 		return eval.Call{Machine: m}, in, false, err
 	}
 	args := m.Stack[base:len(m.Stack):len(m.Stack)]

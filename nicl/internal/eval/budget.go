@@ -47,7 +47,10 @@ func (b *Budget) Hold(v value.Value) error {
 }
 
 func (b *Budget) hold(v value.Value) error {
-	if b.bytes += int64(v.Weight()); b.bytes > MaxBytes {
+	if v.Shared() == nil { // A shared list was paid for when it was made.
+		b.bytes += int64(v.Weight())
+	}
+	if b.bytes > MaxBytes {
 		return ErrBytes
 	}
 	if v.Depth() > value.MaxDepth {

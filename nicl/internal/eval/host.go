@@ -13,7 +13,10 @@ type Host interface {
 	CheckSample(register int, use SampleUse, class string, tags value.Value) error
 	Derive(register int, classes []string) (value.Value, error)
 	SampleClass() (string, error)
-	Siblings(register int) (values []value.Value, self int, err error)
+	// Siblings gives a list, which is blank if the row stands alone.
+	Siblings(register int) (value.Value, error)
+	// RowIndex is the row's place among its siblings, from 0.
+	RowIndex() (int, error)
 	Received() time.Time
 	Lab() string
 	Identity() string

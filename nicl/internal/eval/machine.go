@@ -70,6 +70,13 @@ type Machine struct {
 	Failures, Warnings []Report
 	Skipped            bool
 
+	// Spent is the cost of the scripts that have finished. If Allowed is not 0, the
+	// machine is Exhausted past so many steps, or when it holds MaxBytes, and starts no more scripts.
+	Spent     Cost
+	Allowed   int64
+	Exhausted bool
+	held      int64 // what finished scripts made and left behind
+
 	place   place
 	scratch []byte
 	program *Program
@@ -102,6 +109,7 @@ func (m *Machine) Reset() {
 	clear(m.Warnings)
 	m.Failures, m.Warnings, m.Stack = m.Failures[:0], m.Warnings[:0], m.Stack[:0]
 	m.Host, m.Trace, m.Skipped = nil, nil, false
+	m.Spent, m.Allowed, m.Exhausted, m.held = Cost{}, 0, false, 0
 }
 
 // Set gives a register its initial value, converted to its type, and marks its column present.
@@ -266,8 +274,10 @@ func (m *Machine) format(v value.Value) string {
 // Warn adds a warning about v to the outcome.
 func (m *Machine) Warn(rule string, v value.Value, message string) error {
 	m.Warnings = append(m.Warnings, Report{Slot: m.current, Check: m.checking, Fault: &Fault{Rule: rule, Value: v, Message: message}})
-	// The price keeps a loop to a thousand warnings.
-	return m.Spend(MaxSteps / 1000)
+	// The price keeps a loop to a thousand warnings. It is no work, so the row does not pay it.
+	const price = MaxSteps / 1000
+	m.Spent.Steps -= price - 1
+	return m.Spend(price)
 }
 
 // Random returns a generator seeded from the record's identity and the running script.

@@ -100,8 +100,13 @@ func (m *Machine) createWithReads(i int) {
 
 func (m *Machine) create(i int) {
 	s, r := &m.slots[i], &m.program.Registers[i]
+	if m.Exhausted {
+		s.create = Unavailable
+		return
+	}
 	s.create = running
 	v, err := m.begin(i, false, &r.Create)(m, s.value)
+	m.finish(v)
 	if err == nil {
 		if value.Unchanged(v, s.value) && !r.ConvertsLate {
 			s.create = Done
@@ -149,12 +154,14 @@ func storable(v value.Value) bool {
 
 func (m *Machine) check(i int) {
 	s := &m.slots[i]
-	if s.create != Done {
+	if s.create != Done || m.Exhausted {
 		s.check = Unavailable
 		return
 	}
 	s.check = running
-	if _, err := m.begin(i, true, &m.program.Registers[i].Check)(m, s.value); err != nil {
+	_, err := m.begin(i, true, &m.program.Registers[i].Check)(m, s.value)
+	m.finish(value.Void)
+	if err != nil {
 		s.check = m.report(err)
 		return
 	}
@@ -202,6 +209,9 @@ func (m *Machine) report(err error) State {
 	}
 	// Every function and operator names its failure, so a bare error is a bug.
 	fault, _ := errors.AsType[*Fault](m.Fail(RuleInternal, value.Void, err))
+	// The failure keeps its value, and will write it out.
+	m.Spent.Steps += int64(fault.Value.Weight() / BytesPerStep)
+	m.held += min(m.bytes, int64(fault.Value.Weight()), MaxBytes/2)
 	m.Failures = append(m.Failures, Report{Slot: m.current, Check: m.checking, Fault: fault})
 	return Failed
 }

@@ -93,7 +93,7 @@ func init() {
 			Summary:  "The position of this row among its `SIBLINGS`.",
 			Examples: []eval.Example{{Script: "SUM(LEFT(SIBLINGS(mass), ROW_NUMBER))", Set: `{"mass":3}`, Want: "3"}},
 			Run: func(c eval.Call) (value.Value, error) {
-				_, self, err := c.Host.Siblings(noRegister)
+				self, err := c.Host.RowIndex()
 				return value.Int(self + 1), err
 			},
 		},
@@ -110,9 +110,6 @@ func createUID(c eval.Call) (value.Value, error) {
 	id[6], id[8] = id[6]&0x0f|0x80, id[8]&0x3f|0x80
 	return value.Text(id.String()), nil
 }
-
-// noRegister asks the host for a row's place among its siblings, and for no values.
-const noRegister = -1
 
 func otherFields(s *eval.Site) (names []string) {
 	for _, d := range s.Declarations() {
@@ -189,11 +186,10 @@ func textOrVoid(text string) value.Value {
 }
 
 func siblingValues(c eval.Call) (value.Value, error) {
-	values, _, err := c.Host.Siblings(c.Site.Field(0))
-	if err == nil && len(values) == 0 {
-		var own value.Value
-		own, err = c.Read(c.Site.Field(0))
-		values = []value.Value{own}
+	list, err := c.Host.Siblings(c.Site.Field(0))
+	if err != nil || !list.IsBlank() {
+		return list, err
 	}
-	return value.List(values), cmp.Or(err, c.Spend(len(values)))
+	own, err := c.Read(c.Site.Field(0))
+	return value.List([]value.Value{own}), err
 }

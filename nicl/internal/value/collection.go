@@ -18,6 +18,7 @@ type collection struct {
 	index  map[string]int // of a large map
 	weight int
 	depth  int
+	shared *Shared
 }
 
 func (v Value) collection() *collection { return (*collection)(v.ptr) }
@@ -33,8 +34,10 @@ func (c *collection) value(k Kind) Value {
 	}
 	c.weight = int(min(weight, maxWeight))
 	c.depth++
-	return Value{ptr: unsafe.Pointer(c), tag: uint64(k)}
+	return c.as(k)
 }
+
+func (c *collection) as(k Kind) Value { return Value{ptr: unsafe.Pointer(c), tag: uint64(k)} }
 
 // List makes a list, which takes ownership of items.
 func List(items []Value) Value { return (&collection{items: items}).value(KindList) }
