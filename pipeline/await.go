@@ -17,8 +17,11 @@ type Sent struct {
 
 // AwaitSent waits until workers have finished with the messages up to those
 // given, and with every record that they woke, and have published the outcomes.
+// It does not wait for the stale records of other tables that something else woke.
 func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...Sent) error {
+	var tables []sink.Upload
 	for _, s := range sent {
+		tables = append(tables, sink.Upload{Product: s.Product, Table: s.Table})
 		err := poll(ctx, func() (bool, error) {
 			done, err := client.Done(ctx, s.Product, s.Table)
 			return done >= s.Sequence, err
@@ -27,7 +30,7 @@ func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...
 			return err
 		}
 	}
-	return awaitBacklog(ctx, db)
+	return awaitCalm(ctx, db, func() (bool, error) { return db.StaleFor(ctx, tables) })
 }
 
 // AwaitIdle is AwaitSent for everything on the stream.
@@ -41,16 +44,31 @@ func AwaitIdle(ctx context.Context, client *stream.Client, db *sink.DB) error {
 // awaitBacklog waits for a moment when nothing is stale, and then for what was
 // unpublished at that moment.
 func awaitBacklog(ctx context.Context, db *sink.DB) error {
+	return awaitCalm(ctx, db, func() (bool, error) {
+		backlog, err := db.Backlog(ctx)
+		return backlog.Stale, err
+	})
+}
+
+// awaitCalm is awaitBacklog for only the stale records that isStale looks for.
+func awaitCalm(ctx context.Context, db *sink.DB, isStale func() (bool, error)) error {
+	err := poll(ctx, func() (bool, error) {
+		stale, err := isStale()
+		return !stale, err
+	})
+	if err != nil {
+		return err
+	}
 	var calm time.Time
 	return poll(ctx, func() (bool, error) {
 		backlog, err := db.Backlog(ctx)
 		if err != nil {
 			return false, err
 		}
-		if calm.IsZero() && !backlog.Stale {
+		if calm.IsZero() {
 			calm = backlog.Clock
 		}
-		return !calm.IsZero() && (backlog.Unpublished.IsZero() || backlog.Unpublished.After(calm)), nil
+		return backlog.Unpublished.IsZero() || backlog.Unpublished.After(calm), nil
 	})
 }
 

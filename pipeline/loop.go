@@ -153,7 +153,7 @@ func (w *Worker) commit(ctx context.Context, j *job) (*result, error) {
 		return nil, err
 	}
 	b := batch{job: j, book: current, client: w.client}
-	if b.tx, err = w.db.Begin(ctx); err != nil {
+	if b.tx, err = w.db.BeginWithin(ctx, w.silence()); err != nil {
 		return nil, err
 	}
 	committed, err := b.run(ctx)

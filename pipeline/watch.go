@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/judge"
@@ -11,8 +12,9 @@ import (
 	"github.com/niclstream/niclstream/sink"
 )
 
-// viewRetry is how long a view that could not be changed is left alone.
-const viewRetry = time.Minute
+// A view that could not be changed is left alone for viewRetry, or for
+// busyViewRetry if only a query was in the way.
+const viewRetry, busyViewRetry = time.Minute, 10 * time.Second
 
 // watchDatabase notices stale records that another worker left, and a database
 // that is away or has been emptied.
@@ -90,9 +92,13 @@ func (w *Worker) syncViews(ctx context.Context, current *book) error {
 	}
 	w.viewsLost.Store(false)
 	w.viewsRetry = time.Time{}
-	for _, err := range refused {
-		w.log.Warn("a typed view keeps its old columns", "error", err)
-		w.viewsRetry = time.Now().Add(viewRetry)
+	if len(refused) == 0 {
+		return nil
+	}
+	w.log.Warn("typed views keep their old columns for now", "error", errors.Join(refused...))
+	w.viewsRetry = time.Now().Add(viewRetry)
+	if slices.ContainsFunc(refused, sink.IsBusy) {
+		w.viewsRetry = time.Now().Add(busyViewRetry)
 	}
 	return nil
 }

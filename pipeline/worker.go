@@ -110,6 +110,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	defer stop()
 	chores.Go(func() { w.watchDatabase(ctx) })
 	chores.Go(func() { w.watchWorkbook(ctx) })
+	chores.Go(func() { w.watchSilence(ctx) })
 
 	first := w.awaitWorkbook(ctx)
 	if first == nil {

@@ -50,6 +50,7 @@ func (db *DB) BacklogSize(ctx context.Context) (stale, unpublished int64, err er
 // brings the mark back, the outcomes are only published a second time.
 func (db *DB) Published(ctx context.Context, mark Key) error {
 	var batch pgx.Batch
+	queueSilence(&batch, defaultSilence)
 	batch.Queue(`select set_config('synchronous_commit', 'off', true)`)
 	batch.Queue(`delete from nicl.unpublished where id = $1`, mark)
 	if err := db.pool.SendBatch(ctx, &batch).Close(); err != nil {

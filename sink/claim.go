@@ -3,6 +3,7 @@ package sink
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
@@ -40,6 +41,8 @@ func queryClaims(ctx context.Context, q querier, keys []sample.Key) ([]Claim, er
 		position      int64
 		start, end    pgtype.Timestamptz
 	)
+	const fewParents = 4
+	parents := map[Key][]sample.Ref{}
 	_, err := pgx.ForEachRow(rows, []any{
 		&recordKey, &c.Class, &c.Tag, &c.Barcode, &c.Field, &c.Shared, &c.Pooled, &classes, &tags,
 		&c.Product, &c.Table, &c.RecordID, &c.Upload, &c.Line, &c.Generation, &position, &c.Child, &start, &end, &c.Location,
@@ -47,6 +50,13 @@ func queryClaims(ctx context.Context, q querier, keys []sample.Key) ([]Claim, er
 		c.Source, c.Position, c.Start, c.End, c.Parents = recordKey.Bytes, uint64(position), start.Time.UTC(), end.Time.UTC(), nil
 		for i, class := range classes {
 			c.Parents = append(c.Parents, sample.Ref{Class: class, Tag: tags[i]})
+		}
+		// The many samples of one row have the same parents, which may be many too.
+		if len(c.Parents) > fewParents {
+			if !slices.Equal(c.Parents, parents[c.Source]) {
+				parents[c.Source] = c.Parents
+			}
+			c.Parents = parents[c.Source]
 		}
 		claims = append(claims, c)
 		return nil

@@ -30,12 +30,33 @@ func (tx *Tx) Commit(ctx context.Context, changes *Changes) (Receipt, error) {
 		tx.queued.Queue(`insert into nicl.unpublished (id, records) values ($1, $2)`, receipt.Unpublished, uuids(changes.Unpublished))
 	}
 	queueTally(tx.queued, changes.Records)
+	tx.causes.addTablesOf(changes.Records)
+	tx.causes.queue(tx.queued)
 	tx.queueWake(changes, &receipt.Woken)
 	tx.queued.Queue(`commit`)
 	if err := tx.flush(ctx); err != nil {
 		return Receipt{}, fmt.Errorf("commit the batch: %w", err)
 	}
 	return receipt, nil
+}
+
+// Rehearse returns the error with which Postgres would refuse to write the
+// changes. It writes nothing, and the transaction can go on after a refusal.
+func (tx *Tx) Rehearse(ctx context.Context, changes *Changes) error {
+	tx.queued.Queue(`savepoint rehearsal`)
+	tx.queued.Queue(`set constraints all immediate`)
+	if err := tx.flush(ctx); err != nil {
+		return fmt.Errorf("rehearse the batch: %w", err)
+	}
+	refusal := tx.write(ctx, changes)
+	if refusal == nil {
+		queueTally(tx.queued, changes.Records)
+		refusal = tx.flush(ctx)
+	}
+	if _, err := tx.conn.Exec(ctx, `rollback to rehearsal`); err != nil {
+		return fmt.Errorf("rehearse the batch: %w", err)
+	}
+	return refusal
 }
 
 // write deletes the old versions of what changes, and copies the new ones in.
@@ -68,8 +89,8 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 }
 
 // queueWake queues the step that marks readers of samples stale, which the package
-// comment explains. It is sent in one round trip with the commit, so a slow or
-// frozen worker can't keep the lock that all workers share.
+// comment explains. It is sent in one round trip with the commit, so that the
+// lock that all workers share is held only briefly.
 func (tx *Tx) queueWake(changes *Changes, woken *int64) {
 	if len(changes.ChangedSamples)+len(changes.SampleReaders) == 0 {
 		return

@@ -3,17 +3,16 @@ package sink
 import (
 	"context"
 	"embed"
-	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
+
+	"github.com/niclstream/niclstream/internal/retry"
 )
 
 // The advisory locks are pairs of a class and a number.
@@ -22,12 +21,11 @@ const (
 	lockSamples
 	lockUpload
 	lockViews
+	lockSilence
 )
 
-const (
-	connectTimeout = 5 * time.Second
-	minPoolSize    = 6
-)
+// migrationTurn is how long one wait for another's migration lasts.
+const migrationTurn = 500 * time.Millisecond
 
 //go:embed migrations/*.sql
 var migrations embed.FS
@@ -37,19 +35,9 @@ type DB struct{ pool *pgxpool.Pool }
 
 // Open reads a connection string. It connects only when a connection is needed.
 func Open(ctx context.Context, url string) (*DB, error) {
-	config, err := pgxpool.ParseConfig(url)
+	pool, err := openPool(ctx, url)
 	if err != nil {
-		return nil, fmt.Errorf("read the Postgres URL: %w", err)
-	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = connectTimeout
-	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = minPoolSize
-	}
-	pool, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
-	if err != nil {
-		return nil, fmt.Errorf("connect to Postgres: %w", err)
+		return nil, err
 	}
 	return &DB{pool: pool}, nil
 }
@@ -67,11 +55,26 @@ func (db *DB) Ping(ctx context.Context) error {
 
 // Migrate brings the schema up to date. Many may call it at once.
 func (db *DB) Migrate(ctx context.Context) error {
-	err := pgx.BeginFunc(ctx, db.pool, func(guard pgx.Tx) error {
-		if _, err := guard.Exec(ctx, `select pg_advisory_xact_lock($1, 0)`, lockMigration); err != nil {
-			return err
+	// Those who wait let go of their connections now and then: behind a pooler
+	// they could take them all, and leave none for the migration.
+	err := retry.Until(ctx, retry.Steady(migrationTurn/4), func() (bool, error) {
+		locked := false
+		err := pgx.BeginFunc(ctx, db.pool, func(guard pgx.Tx) error {
+			var lock pgx.Batch
+			queueSilence(&lock, defaultSilence)
+			lock.Queue(`select set_config('lock_timeout', $1::int::text, true)`, migrationTurn.Milliseconds())
+			lock.Queue(`select pg_advisory_xact_lock($1, 0)`, lockMigration)
+			if err := guard.SendBatch(ctx, &lock).Close(); err != nil {
+				return err
+			}
+			locked = true
+			defer keepTalking(ctx, guard)()
+			return db.migrate(ctx)
+		})
+		if !locked && IsBusy(err) {
+			_, err = db.EndSilent(ctx)
 		}
-		return db.migrate(ctx)
+		return locked, err
 	})
 	if err != nil {
 		return fmt.Errorf("migrate the database: %w", err)
@@ -80,7 +83,9 @@ func (db *DB) Migrate(ctx context.Context) error {
 }
 
 func (db *DB) migrate(ctx context.Context) error {
-	conn := stdlib.OpenDB(*db.pool.Config().ConnConfig)
+	config := db.pool.Config().ConnConfig
+	config.DefaultQueryExecMode = unprepared
+	conn := stdlib.OpenDB(*config)
 	defer conn.Close()
 	var encoding string
 	var exists bool
@@ -113,33 +118,4 @@ func (db *DB) migrate(ctx context.Context) error {
 		return fmt.Errorf("its schema is version %d, and this program knows only %d; upgrade the program", stored, known)
 	}
 	return err
-}
-
-// ErrConflict says that another transaction wrote the same records first.
-var ErrConflict = errors.New("another worker wrote the same record")
-
-// IsConflict reports whether a Tx failed only because of a concurrent one.
-func IsConflict(err error) bool {
-	code := sqlState(err)
-	return errors.Is(err, ErrConflict) || code == "23505" || code == "40001" || code == "40P01"
-}
-
-// IsDataError reports whether Postgres refused the data itself, so that trying
-// again can't help.
-func IsDataError(err error) bool {
-	code := sqlState(err)
-	return strings.HasPrefix(code, "22") || strings.HasPrefix(code, "54")
-}
-
-// IsUnmigrated reports whether a statement failed for want of the schema.
-func IsUnmigrated(err error) bool {
-	code := sqlState(err)
-	return code == "42P01" || code == "3F000"
-}
-
-func sqlState(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return refusal.Code
-	}
-	return ""
 }

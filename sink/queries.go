@@ -11,6 +11,8 @@ import _ "embed" // for the queries
 var (
 	//go:embed queries/batch_settings.sql
 	batchSettingsSQL string
+	//go:embed queries/end_silent.sql
+	endSilentSQL string
 	//go:embed queries/holders.sql
 	holdersSQL string
 	//go:embed queries/log_change.sql
@@ -29,6 +31,8 @@ var (
 	readersSQL string
 	//go:embed queries/report_replay.sql
 	reportReplaySQL string
+	//go:embed queries/stale_for.sql
+	staleForSQL string
 	//go:embed queries/take_stale.sql
 	takeStaleSQL string
 	//go:embed queries/take_unpublished.sql

@@ -24,16 +24,22 @@ type Tx struct {
 	// lastChange is the last sample change that was committed before any read.
 	lastChange int64
 	clock      time.Time
+	causes     causes
 }
 
 // Begin starts a batch's transaction.
-func (db *DB) Begin(ctx context.Context) (*Tx, error) {
+func (db *DB) Begin(ctx context.Context) (*Tx, error) { return db.BeginWithin(ctx, defaultSilence) }
+
+// BeginWithin starts a batch's transaction that [DB.EndSilent] may end once it has
+// been silent for so long.
+func (db *DB) BeginWithin(ctx context.Context, silence time.Duration) (*Tx, error) {
 	conn, err := db.pool.Acquire(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("reach Postgres: %w", err)
 	}
-	tx := &Tx{conn: conn, queued: &pgx.Batch{}}
+	tx := &Tx{conn: conn, queued: &pgx.Batch{}, causes: causes{}}
 	tx.queued.Queue(`begin isolation level read committed`)
+	queueSilence(tx.queued, silence)
 	tx.queued.Queue(batchSettingsSQL)
 	tx.queued.Queue(`select coalesce(max(id), 0), clock_timestamp() from nicl.sample_change`).QueryRow(func(row pgx.Row) error {
 		return row.Scan(&tx.lastChange, &tx.clock)
@@ -61,19 +67,6 @@ func (tx *Tx) flush(ctx context.Context) error {
 // Clock is the database's time at the first read.
 func (tx *Tx) Clock() time.Time { return tx.clock }
 
-// TakeStale removes up to limit marks that no one else has taken, oldest first,
-// and returns the keys of their records. It stops early when their inputs exceed maxBytes.
-func (tx *Tx) TakeStale(ctx context.Context, limit, maxBytes int) (keys []Key, err error) {
-	tx.queued.Queue(takeStaleSQL, limit, maxBytes).Query(func(rows pgx.Rows) error {
-		keys, err = pgx.CollectRows(rows, pgx.RowTo[Key])
-		return err
-	})
-	if err := tx.flush(ctx); err != nil {
-		return nil, fmt.Errorf("take stale records: %w", err)
-	}
-	return keys, nil
-}
-
 // ShareUploads makes Replace wait for this transaction to end, if it is for one
 // of these uploads. So either Replace sees the records that this transaction
 // writes, or this transaction sees its marker. Call it before Lock.
@@ -93,6 +86,10 @@ func (tx *Tx) ShareUploads(uploads []Key) {
 // fill the lock table of Postgres.
 func uploadLock(upload Key) int32 { return int32(binary.BigEndian.Uint16(upload[:]) % 32) }
 
+// childBytes is about the memory that a stored child takes beside its values. It
+// counts, since the number of keys does not bound the number of children.
+const childBytes = 1 << 10
+
 // ErrTooMuch says that the records asked for would not fit in the memory allowed.
 var ErrTooMuch = errors.New("the batch's stored records are too large to hold at once")
 
@@ -101,7 +98,7 @@ var ErrTooMuch = errors.New("the batch's stored records are too large to hold at
 // left out, and writing it as new then fails with a conflict. It returns
 // ErrTooMuch if the records' inputs and values exceed maxBytes.
 func (tx *Tx) Lock(ctx context.Context, keys []Key, maxBytes int) ([]*Record, error) {
-	return tx.records(ctx, `where key = any($1) order by key for update`, keys, maxBytes)
+	return tx.records(ctx, `where key = any($1) order by key for update`, keys, maxBytes, 0)
 }
 
 // Children returns the rows of locked Fulcrum records, or ErrTooMuch as Lock does.
@@ -109,17 +106,17 @@ func (tx *Tx) Children(ctx context.Context, keys []Key, maxBytes int) ([]*Record
 	if len(keys) == 0 {
 		return nil, nil
 	}
-	return tx.records(ctx, `where parent = any($1)`, keys, maxBytes)
+	return tx.records(ctx, `where parent = any($1)`, keys, maxBytes, childBytes)
 }
 
-func (tx *Tx) records(ctx context.Context, where string, keys []Key, maxBytes int) (records []*Record, err error) {
+func (tx *Tx) records(ctx context.Context, where string, keys []Key, maxBytes, rowBytes int) (records []*Record, err error) {
 	tx.queued.Queue(`select `+recordColumns+` from nicl.record `+where, uuids(keys)).Query(func(rows pgx.Rows) error {
 		for rows.Next() {
 			record, err := scanRecord(rows)
 			if err != nil {
 				return err
 			}
-			maxBytes -= len(record.Source.Input.Data) + len(record.Outcome.Values)
+			maxBytes -= rowBytes + len(record.Source.Input.Data) + len(record.Outcome.Values)
 			if maxBytes < 0 {
 				return ErrTooMuch
 			}
@@ -171,6 +168,8 @@ func (tx *Tx) Claims(ctx context.Context, keys []sample.Key) ([]Claim, error) {
 func (db *DB) Replace(ctx context.Context, upload Upload, through uint64) error {
 	var batch pgx.Batch
 	batch.Queue(`begin isolation level read committed`)
+	queueSilence(&batch, defaultSilence)
+	causes{tableHash(upload.Product, upload.Table): true}.queue(&batch)
 	batch.Queue(`select pg_advisory_xact_lock($1, $2)`, lockUpload, uploadLock(upload.Key()))
 	batch.Queue(`insert into nicl.replaced as r values ($1, $2)
 		on conflict (upload) do update set through = greatest(r.through, excluded.through)`, upload.Key(), through)

@@ -3,6 +3,7 @@ package sink
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,8 +14,14 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// maxIdentifier is the length at which Postgres cuts a name.
-const maxIdentifier = 63
+const (
+	// maxIdentifier is the length at which Postgres cuts a name.
+	maxIdentifier = 63
+	// viewsAtOnce is how many views share a transaction: hundreds would run out of locks.
+	viewsAtOnce = 32
+	// readersPatience is how long one SyncViews waits for readers, and batches with it.
+	readersPatience = 200 * time.Millisecond
+)
 
 // A View asks for the typed view of one worksheet.
 type View struct {
@@ -30,33 +37,59 @@ type storedView struct {
 // SyncViews makes schema nicl_data match the worksheets of the workbook
 // published at revision, unless it already matches a later one. A view that
 // can't be changed, as when a user's view depends on a column that goes, stays
-// as it was and is listed in refused.
+// as it was and is listed in refused. So does one that a long query is reading,
+// with an error for which [IsBusy] holds.
 func (db *DB) SyncViews(ctx context.Context, views []View, revision time.Time) (refused []error, err error) {
-	err = pgx.BeginFunc(ctx, db.pool, func(guard pgx.Tx) error {
-		if _, err := guard.Exec(ctx, `select pg_advisory_xact_lock($1, 0)`, lockViews); err != nil {
-			return err
+	s := viewSync{views: views, revision: revision, tried: map[string]bool{}, patience: readersPatience}
+	for !s.done {
+		if err := pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error { return s.applySome(ctx, tx) }); err != nil {
+			return nil, fmt.Errorf("update the typed views: %w", err)
 		}
-		rows, _ := guard.Query(ctx, `select product, table_name, name, definition, revision from nicl.data_view`)
-		stored, err := pgx.CollectRows(rows, pgx.RowToStructByPos[storedView])
-		if err != nil {
-			return err
-		}
-		// Each view has its own transaction: hundreds in one would run out of locks.
-		for _, view := range changedViews(stored, views, revision) {
-			err := pgx.BeginFunc(ctx, db.pool, func(tx pgx.Tx) error { return applyView(ctx, tx, view) })
-			if err != nil && sqlState(err) == "" {
-				return err
-			}
-			if err != nil {
-				refused = append(refused, fmt.Errorf("view nicl_data.%s: %w", view.Name, err))
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, fmt.Errorf("update the typed views: %w", err)
 	}
-	return refused, nil
+	return s.refused, nil
+}
+
+// A viewSync is one call of SyncViews.
+type viewSync struct {
+	views    []View
+	revision time.Time
+	// patience is how long the next view may wait for its readers.
+	patience time.Duration
+	tried    map[string]bool
+	refused  []error
+	done     bool
+}
+
+// applySome changes the first views that differ and that it has not tried yet.
+func (s *viewSync) applySome(ctx context.Context, tx pgx.Tx) error {
+	var start pgx.Batch
+	queueSilence(&start, defaultSilence)
+	start.Queue(`select pg_advisory_xact_lock($1, 0), set_config('synchronous_commit', 'off', true)`, lockViews)
+	if err := tx.SendBatch(ctx, &start).Close(); err != nil {
+		return err
+	}
+	rows, _ := tx.Query(ctx, `select product, table_name, name, definition, revision from nicl.data_view`)
+	stored, err := pgx.CollectRows(rows, pgx.RowToStructByPos[storedView])
+	if err != nil {
+		return err
+	}
+	changed := slices.DeleteFunc(changedViews(stored, s.views, s.revision), func(view storedView) bool { return s.tried[view.Name] })
+	s.done = len(changed) <= viewsAtOnce
+	for _, view := range changed[:min(len(changed), viewsAtOnce)] {
+		s.tried[view.Name] = true
+		err := pgx.BeginFunc(ctx, tx, func(tx pgx.Tx) error { return applyView(ctx, tx, view, s.patience) })
+		if err == nil {
+			continue
+		}
+		if sqlState(err) == "" || tx.Conn().IsClosed() {
+			return err
+		}
+		if IsBusy(err) {
+			s.patience = time.Millisecond
+		}
+		s.refused = append(s.refused, fmt.Errorf("view nicl_data.%s: %w", view.Name, err))
+	}
+	return nil
 }
 
 // changedViews returns the views to write; one to drop has no definition.
@@ -95,9 +128,9 @@ func changedViews(stored []storedView, views []View, revision time.Time) (change
 	return changed
 }
 
-func applyView(ctx context.Context, tx pgx.Tx, view storedView) error {
+func applyView(ctx context.Context, tx pgx.Tx, view storedView, patience time.Duration) error {
 	name := pgx.Identifier{"nicl_data", view.Name}.Sanitize()
-	_, err := tx.Exec(ctx, `select set_config('lock_timeout', '5s', true), set_config('synchronous_commit', 'off', true)`)
+	_, err := tx.Exec(ctx, `select set_config('lock_timeout', $1::int::text, true)`, patience.Milliseconds())
 	if err != nil {
 		return err
 	}
@@ -106,7 +139,10 @@ func applyView(ctx context.Context, tx pgx.Tx, view storedView) error {
 		return err
 	}
 	// Replacing keeps grants and dependent views, but can only add columns at the end.
-	if view.Definition == "" || pgx.BeginFunc(ctx, tx, create) != nil {
+	if view.Definition != "" {
+		err = pgx.BeginFunc(ctx, tx, create)
+	}
+	if view.Definition == "" || err != nil && !IsBusy(err) {
 		_, err = tx.Conn().PgConn().Exec(ctx, `drop view if exists `+name).ReadAll()
 		if err == nil && view.Definition != "" {
 			err = create(tx)

@@ -21,9 +21,14 @@ const rowsPerChunk = 64
 // Whatever is wrong with a row is in its outcome. The rows of an input share its
 // budget, and so belong in one call.
 func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
+	return SettleWatched(ctx, rows, store, nil)
+}
+
+// SettleWatched is [Settle] with a Watcher. If that ends ctx, no further record is begun.
+func SettleWatched(ctx context.Context, rows []*Row, store sample.Store, watch Watcher) error {
 	b := newBatch()
 	defer b.release()
-	if err := weighRecords(ctx, rows); err != nil {
+	if err := weighRecords(ctx, rows, watch); err != nil {
 		return err
 	}
 	for _, row := range rows {
@@ -38,14 +43,14 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 	err := parallel.Chunks(ctx, len(linked), rowsPerChunk, func(from, to int) {
 		var room mentionRoom
 		for i := from; i < to; i++ {
-			linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil)
+			watch.run(ctx, linked[i:i+1], func() { linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil) })
 		}
 	})
 	if err != nil {
 		return err
 	}
 	err = sample.Settle(ctx, jobs, store, func(i int, view *sample.View) {
-		linked[i].sheet.evaluate(linked[i], view, &mentions[i])
+		watch.run(ctx, linked[i:i+1], func() { linked[i].sheet.evaluate(linked[i], view, &mentions[i]) })
 	})
 	for i, row := range linked {
 		row.Claims, row.Reads = jobs[i].Claims, jobs[i].Reads
@@ -54,7 +59,7 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 }
 
 // weighRecords gives each row its allowance, and evaluates those that have nothing to do with samples.
-func weighRecords(ctx context.Context, rows []*Row) error {
+func weighRecords(ctx context.Context, rows []*Row, watch Watcher) error {
 	var nested [][]*Row
 	places := map[*ledger]int{}
 	for _, row := range rows {
@@ -71,14 +76,14 @@ func weighRecords(ctx context.Context, rows []*Row) error {
 	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
 		for i := from; i < to && ctx.Err() == nil; i++ {
 			if rows[i].ledger == nil && rows[i].needsWeighing() {
-				weigh(rows[i : i+1])
+				watch.run(ctx, rows[i:i+1], func() { weigh(rows[i : i+1]) })
 			}
 		}
 	})
 	if err == nil {
 		err = parallel.Chunks(ctx, len(nested), 1, func(from, to int) {
 			for _, record := range nested[from:to] {
-				weigh(record)
+				watch.run(ctx, record, func() { weigh(record) })
 			}
 		})
 	}

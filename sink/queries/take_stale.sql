@@ -1,12 +1,14 @@
--- Deletes the oldest $1 stale marks that nobody has locked, and returns their
--- records. A mark is left if the inputs before it add up to $2 bytes or more.
-with oldest as (
-    select id, source from nicl.stale order by id limit $1 for update skip locked
+-- Deletes the first $1 stale marks that are due and that nobody has locked, and
+-- returns their records and causes. A mark is left if the inputs before it add up
+-- to $2 bytes or more. The caller may reverse the order of the marks.
+with first as (
+    select id, source from nicl.stale where due is null or due < now()
+    order by id asc limit $1 for update skip locked
 ), sized as (
     select id,
            coalesce(sum((select octet_length(input) from nicl.record where key = source))
-               over (order by id rows between unbounded preceding and 1 preceding), 0) as bytes
-    from oldest
+               over (order by id asc rows between unbounded preceding and 1 preceding), 0) as bytes
+    from first
 )
 delete from nicl.stale where id = any(array(select id from sized where bytes < $2))
-returning source
+returning source, woken_by
