@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/cmd/internal/cli"
+	"github.com/niclstream/niclstream/internal/export"
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/lint"
@@ -32,6 +33,7 @@ type checkCommand struct {
 	Format  string `enum:"text,jsonl" default:"text" help:"What to print: text for the failures and a summary, or jsonl for every outcome."`
 	Explain bool   `help:"Show each field's value block by block."`
 	Line    []int  `placeholder:"N" help:"Report only the rows on these lines. The others still make their samples."`
+	Out     string `placeholder:"DIR" help:"Also write each table's accepted rows to DIR/TABLE.csv, and what is wrong to DIR/failures.csv."`
 }
 
 func (*checkCommand) Help() string {
@@ -42,6 +44,7 @@ func (*checkCommand) Help() string {
 func (*checkCommand) Examples() string {
 	return `nicl check --workbook survey/workbook survey/records/*.csv
 nicl check --workbook survey/workbook --table mass --lab 'Soil Lab' results.xlsx
+nicl check --workbook survey/workbook --out clean survey/records/*.csv
 nicl check --workbook survey/workbook --explain --line 17 mass.csv
 nicl check --workbook survey/workbook --format jsonl --now 2024-06-01 mass.csv`
 }
@@ -66,7 +69,12 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	files.PrintWarnings(os.Stderr)
 
 	out := &report.Rows{To: os.Stdout, JSONL: c.Format == "jsonl", Explain: c.Explain, Lines: c.Line}
-	if err := checkFiles(ctx, files, now, out); err != nil {
+	if c.Out == "" {
+		err = checkFiles(ctx, files, now, out)
+	} else {
+		err = c.checkIntoFolder(ctx, files, now, out)
+	}
+	if err != nil {
 		return err
 	}
 	summaryTo := os.Stdout
@@ -86,6 +94,30 @@ func checkFiles(ctx context.Context, files file.Files, now time.Time, out *repor
 	sending := judge.Sending{Received: now.Truncate(time.Microsecond), Anonymous: !out.ShowsIDs()}
 	err := files.Check(ctx, sending, out.Mark, func(from *file.File, row *worksheet.Row) error { return out.Print(from.Name, row) })
 	return errors.Join(err, out.Flush())
+}
+
+// checkIntoFolder is checkFiles for a check that also writes the rows, and so needs all their values.
+func (c *checkCommand) checkIntoFolder(ctx context.Context, files file.Files, now time.Time, out *report.Rows) error {
+	var sheets []*worksheet.Worksheet
+	for _, f := range files {
+		sheets = append(sheets, f.Worksheets...)
+	}
+	folder, err := export.CreateFolder(c.Out, files[0].Workbook, sheets, append([]string{c.Workbook}, c.Files...))
+	if err != nil {
+		return fmt.Errorf("--out: %w", err)
+	}
+	defer folder.Close()
+	mark := func(row *worksheet.Row) {
+		out.Mark(row)
+		row.OmitValues = false
+	}
+	err = files.Check(ctx, judge.Sending{Received: now.Truncate(time.Microsecond)}, mark, func(from *file.File, row *worksheet.Row) error {
+		return errors.Join(out.Print(from.Name, row), folder.Add(from.Lab, &row.Outcome))
+	})
+	if err := errors.Join(err, out.Flush()); err != nil {
+		return err
+	}
+	return folder.Finish()
 }
 
 // checkGCPercent keeps the peak close to what the samples take. They are packed,

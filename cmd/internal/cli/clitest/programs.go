@@ -26,7 +26,7 @@ func Deployment(t *testing.T, pattern string, programs ...string) testscript.Par
 	if testing.Short() {
 		t.Skip("skipped with -short: it needs NATS and Postgres")
 	}
-	bin, example := build(t, programs), filepath.Join(shareddata.Root(t), "testdata", "example")
+	bin, example := Build(t, programs...), filepath.Join(shareddata.Root(t), "testdata", "example")
 	params := Params(t, pattern)
 	params.Cmds["eventually"] = awaitOutput
 	params.Setup = func(env *testscript.Env) error {
@@ -43,7 +43,8 @@ func Deployment(t *testing.T, pattern string, programs ...string) testscript.Par
 	return params
 }
 
-func build(t *testing.T, programs []string) (dir string) {
+// Build builds programs of ours into a temporary folder.
+func Build(t *testing.T, programs ...string) (dir string) {
 	t.Helper()
 	dir = t.TempDir()
 	args := []string{"build", "-buildvcs=false", "-ldflags=-w", "-o", dir}
