@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/judge"
@@ -31,64 +31,82 @@ type book struct {
 type result struct {
 	deliveries []*stream.Delivery
 	outcomes   []stream.Outcome
-	changed    []*worksheet.Outcome
 	receipt    sink.Receipt
-	records    int
 }
-
-// An oversize error lists the records whose outcomes the broker can't carry.
-type oversize map[record.Key]*worksheet.Failure
-
-func (o oversize) Error() string { return fmt.Sprintf("%d outcomes are too large to publish", len(o)) }
 
 // A batch is one try at a job, in one transaction.
 type batch struct {
 	*job
 	book    *book
 	tx      *sink.Tx
-	client  *stream.Client
+	limit   stream.OutcomeLimit
 	entries map[record.Key]*judge.Entry
-	// more is set when a stale job found work, so that more may be waiting.
-	more bool
+	// taken lists the records whose stale marks it has taken.
+	taken []record.Key
 }
 
-func (b *batch) run(ctx context.Context) (*result, error) {
+// A draft is what a batch would write and publish.
+type draft struct {
+	changes  *record.Changes
+	outcomes []stream.Outcome
+	// refusal is Postgres's error, if it would not take the record as it was.
+	refusal error
+}
+
+// prepare returns what the batch is to commit. With errUnstorable, it returns what was refused.
+func (b *batch) prepare(ctx context.Context) (*draft, error) {
 	if err := b.load(ctx); err != nil {
 		return nil, err
 	}
+	d, err := b.draft(ctx)
+	if err != nil || !b.suspect {
+		return d, err
+	}
+	return b.rehearse(ctx, d)
+}
+
+// draft judges the entries, again as long as that rejects some whose outcomes are too large.
+func (b *batch) draft(ctx context.Context) (*draft, error) {
 	keys := slices.SortedFunc(maps.Keys(b.entries), func(x, y record.Key) int { return bytes.Compare(x[:], y[:]) })
 	entries, judged := make([]*judge.Entry, len(keys)), make([]*judge.Entry, 0, len(keys))
 	for i, key := range keys {
-		e := b.entries[key]
-		entries[i], e.Refusal = e, b.refusalOf(key)
-		if e.NeedsJudging() {
-			judged = append(judged, e)
+		entries[i] = b.entries[key]
+		if entries[i].NeedsJudging() {
+			judged = append(judged, entries[i])
 		}
 	}
-	if err := b.book.Judge(ctx, judged, b.tx, nil); err != nil {
-		return nil, err
+	for first := true; ; first = false {
+		meter := &judge.Meter{MaxBytes: judge.MaxBatchBytes, MaxTime: maxTurnTime}
+		if b.size() == 1 { // It can't be made smaller, even if its input moves to a second entry.
+			meter.MaxBytes, meter.MaxTime = math.MaxInt64, math.MaxInt64
+		}
+		if first {
+			b.meter = meter
+		}
+		if err := b.book.JudgeWithin(ctx, meter, judged, b.tx, nil); err != nil {
+			return nil, err
+		}
+		if d, fits := b.conclude(entries, b.tx.Clock()); fits {
+			return d, nil
+		}
 	}
-	changes, r, err := b.conclude(entries, b.tx.Clock())
-	if err != nil {
-		return nil, err
-	}
-	r.receipt, err = b.tx.Commit(ctx, changes)
-	return r, err
 }
 
 // load merges the job's messages with each other and with what is stored.
 func (b *batch) load(ctx context.Context) error {
 	arrivals := b.arrivals()
-	var stale []record.Key
 	if b.stale > 0 {
+		take := b.tx.TakeStale
+		if b.newest {
+			take = b.tx.TakeNewestStale
+		}
 		var err error
-		if stale, err = b.tx.TakeStale(ctx, b.stale, maxBatchBytes); err != nil {
+		if b.taken, err = take(ctx, b.stale, maxBatchBytes); err != nil {
 			return err
 		}
-		b.more = len(stale) > 0
 	}
-	b.entries = make(map[record.Key]*judge.Entry, len(arrivals)+len(stale))
-	moved, err := b.admit(ctx, arrivals, stale)
+	b.entries = make(map[record.Key]*judge.Entry, len(arrivals)+len(b.taken))
+	moved, err := b.admit(ctx, arrivals, slices.Clone(b.taken))
 	for err == nil && len(moved) > 0 {
 		moved, err = b.admit(ctx, moved, nil)
 	}
@@ -186,38 +204,36 @@ func (b *batch) loadChildren(ctx context.Context) error {
 	return err
 }
 
-// conclude works out what to write and what to publish.
-func (b *batch) conclude(entries []*judge.Entry, clock time.Time) (*record.Changes, *result, error) {
+// conclude works out what to write and what to publish. If an outcome is too large
+// to publish, it refuses the record instead, and fits is false.
+func (b *batch) conclude(entries []*judge.Entry, clock time.Time) (d *draft, fits bool) {
 	verdicts, outcomes := make([]judge.Verdict, len(entries)), make([][]stream.Outcome, len(entries))
+	var refused atomic.Bool
 	parallel.Each(len(entries), func(i int) {
-		verdicts[i] = b.book.Verdict(entries[i], clock)
+		e := entries[i]
+		verdicts[i] = b.book.Verdict(e, clock)
 		for _, rewrite := range verdicts[i].Rewrites {
-			if o := &rewrite.New.Outcome; judge.OutcomeChanged(rewrite) || entries[i].Republish && o.Status != "" {
-				outcomes[i] = append(outcomes[i], encodeOutcome(o))
+			o := &rewrite.New.Outcome
+			if !judge.OutcomeChanged(rewrite) && (!e.Republish || o.Status == "") {
+				continue
 			}
+			outcome := encodeOutcome(o)
+			if err := b.limit.Check(outcome); err != nil && e.Refusal == nil && e.NeedsJudging() {
+				e.Refusal = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: err.Error() + " and replay"}
+				refused.Store(true)
+				return
+			}
+			outcomes[i] = append(outcomes[i], outcome)
 		}
 	})
-	changes, r, tooLarge := &record.Changes{}, &result{deliveries: b.deliveries, records: len(entries)}, oversize{}
-	for i, e := range entries {
-		verdicts[i].AddTo(changes)
-		for _, outcome := range outcomes[i] {
-			switch err := b.client.CheckSize("the record's outcome", len(outcome.JSON)); {
-			case err == nil:
-				r.outcomes = append(r.outcomes, outcome)
-			case e.Refusal == nil && e.NeedsJudging():
-				tooLarge[e.Key()] = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: err.Error() + " and replay"}
-			}
-		}
+	if refused.Load() {
+		return nil, false
 	}
-	if len(tooLarge) > 0 {
-		return nil, nil, tooLarge
+	d = &draft{changes: &record.Changes{}, outcomes: slices.Concat(outcomes...)}
+	for i := range verdicts {
+		verdicts[i].AddTo(d.changes)
 	}
-	for _, rewrite := range changes.Records {
-		if judge.OutcomeChanged(rewrite) {
-			r.changed = append(r.changed, &rewrite.New.Outcome)
-		}
-	}
-	return changes, r, nil
+	return d, true
 }
 
 func encodeOutcome(o *worksheet.Outcome) stream.Outcome {

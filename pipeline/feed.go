@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -58,18 +60,33 @@ func (w *Worker) feedLive(ctx context.Context, puller *stream.Puller) {
 	}
 }
 
-// feedAhead serves the other tables while some flood the live lane. It is only
-// a short cut, so its failures lose nothing.
+// feedAhead serves the other tables while some flood the live lane or are slow.
+// It is only a short cut, so its failures lose nothing.
 func (w *Worker) feedAhead(ctx context.Context, puller *stream.Puller) {
-	for retry.Sleep(ctx, aheadPause) && w.ahead.awaitRoom(ctx) {
-		flooding := w.flood.current()
+	for pause := aheadPause; retry.Sleep(ctx, pause) && w.ahead.awaitRoom(ctx); {
+		pause = aheadPause
+		slow := w.flood.bypassed()
+		flooding := append(w.flood.current(), slow...)
 		if len(flooding) == 0 {
 			continue
 		}
-		if lane, err := w.client.Ahead(ctx, w.pool, flooding); err == nil && lane != nil {
-			_ = puller.Pull(ctx, lane, max(1, w.config.BatchSize/2), aheadPause)
+		lane, err := w.client.Ahead(ctx, w.pool, flooding)
+		if err != nil || lane == nil {
+			continue
+		}
+		if puller.Pull(ctx, lane, max(1, w.config.BatchSize/2), aheadPause) == nil && len(slow) > 0 {
+			pause = 0 // The main lane may not get to these messages for a long time.
 		}
 	}
+}
+
+// takeAhead takes a batch from the lane ahead. It leaves to the main lane the
+// messages of any table that has proved slow since they were pulled.
+func (w *Worker) takeAhead() []*stream.Delivery {
+	if slow := w.flood.bypassed(); len(slow) > 0 {
+		w.held.forget(w.ahead.remove(func(d *stream.Delivery) bool { return slices.Contains(slow, d.Subject) })...)
+	}
+	return w.ahead.take()
 }
 
 // A flood is the set of subjects that keep the others waiting.
@@ -79,6 +96,8 @@ type flood struct {
 	signs   map[string]int
 	backlog uint64
 	seen    time.Time
+	// slow holds the subjects that do so with few messages.
+	slow map[string]slowness
 }
 
 // watch notes the subjects of much of a batch, if a long backlog is behind it:
@@ -113,4 +132,30 @@ func (f *flood) current() (subjects []string) {
 		}
 	}
 	return subjects
+}
+
+type slowness struct{ until, logged time.Time }
+
+// bypass has a subject count as slow for a while. It reports whether to log that,
+// which is at first and then after each repeatPause.
+func (f *flood) bypass(subject string, lasting time.Duration) (worthLogging bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.slow == nil {
+		f.slow = map[string]slowness{}
+	}
+	s := slowness{until: time.Now().Add(lasting), logged: f.slow[subject].logged}
+	if worthLogging = time.Since(s.logged) > repeatPause; worthLogging {
+		s.logged = time.Now()
+	}
+	f.slow[subject] = s
+	return worthLogging
+}
+
+// bypassed returns the subjects that count as slow.
+func (f *flood) bypassed() []string {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	maps.DeleteFunc(f.slow, func(_ string, s slowness) bool { return time.Now().After(s.until) })
+	return slices.Collect(maps.Keys(f.slow))
 }

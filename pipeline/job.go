@@ -1,9 +1,10 @@
 package pipeline
 
 import (
-	"github.com/niclstream/niclstream/internal/record"
+	"time"
+
+	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/pipeline/stream"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 // An origin says where a job's work comes from.
@@ -18,28 +19,24 @@ const (
 
 // A job is the work of one transaction: some messages, or a number of stale records.
 type job struct {
-	origin     origin
+	origin origin
+	// queue is where the deliveries were taken from.
+	queue      *queue
 	deliveries []*stream.Delivery
 	stale      int
-	// refusals rejects records that an earlier try could not store or publish.
-	refusals map[record.Key]*worksheet.Failure
-	// refuseAll is the same for the one record of a job that can't be split.
-	refuseAll *worksheet.Failure
+	// newest has the stale records taken from the end.
+	newest bool
+	// pace gave the job its size, and learns from its cost.
+	pace *pace
+
+	// suspect is set on a job of one that Postgres has refused.
+	suspect bool
+	// silence is how long its next try may go without a word to Postgres.
+	silence time.Duration
+	// meter holds the cost of its last judging.
+	meter *judge.Meter
+	// took counts the messages or stale marks that it committed.
+	took int
 }
 
 func (j *job) size() int { return len(j.deliveries) + j.stale }
-
-func (j *job) split() [2]*job {
-	half := len(j.deliveries) / 2
-	return [2]*job{
-		{origin: j.origin, deliveries: j.deliveries[:half], stale: j.stale / 2},
-		{origin: j.origin, deliveries: j.deliveries[half:], stale: j.stale - j.stale/2},
-	}
-}
-
-func (j *job) refusalOf(key record.Key) *worksheet.Failure {
-	if j.refuseAll != nil {
-		return j.refuseAll
-	}
-	return j.refusals[key]
-}

@@ -3,16 +3,15 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"maps"
+	"fmt"
 	"math/rand/v2"
-	"strings"
 	"sync"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 const (
@@ -26,28 +25,30 @@ const (
 //
 // Batches run one by one, so that a child that follows its parent never waits.
 // Under a long backlog two run at once, as two workers' would: one evaluates
-// while the other is in Postgres.
+// while the other is in Postgres. Two heavy ones would take too much memory.
 func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) {
 	var running sync.WaitGroup
 	defer running.Wait()
+	var stale staleTurns
 	slots := make(chan struct{}, 2)
 	for ctx.Err() == nil {
 		worked := false
 		for _, turn := range [...]origin{fromLive, fromAhead, fromStale, fromReplay} {
 			slots <- struct{}{}
-			j := w.nextJob(turn)
+			j := w.nextJob(turn, &stale)
 			if j == nil || ctx.Err() != nil {
 				<-slots
 				continue
 			}
 			worked = true
+			heavy := j.pace.size(w.config.BatchSize) < w.config.BatchSize
 			running.Go(func() {
 				w.config.Observe(Pulled)
 				w.runJob(ctx, grace, j, results)
 				<-slots
 				w.arrived.raise() // it may have woken records
 			})
-			if behind(j.deliveries) < uint64(floodBatches*w.config.BatchSize) {
+			if heavy || behind(j.deliveries) < uint64(floodBatches*w.config.BatchSize) {
 				running.Wait()
 			}
 		}
@@ -68,68 +69,75 @@ func behind(batch []*stream.Delivery) uint64 {
 	return batch[len(batch)-1].Behind
 }
 
-func (w *Worker) nextJob(turn origin) *job {
+func (w *Worker) nextJob(turn origin, stale *staleTurns) *job {
 	j := &job{origin: turn}
 	switch turn {
 	case fromStale:
-		if w.staleWaiting.Swap(false) {
-			j.stale = w.config.BatchSize
+		if !w.staleWaiting.Swap(false) {
+			return nil
 		}
+		return stale.next(w.config.BatchSize)
 	case fromLive:
-		j.deliveries = w.live.take()
+		j.queue, j.deliveries = w.live, w.live.take()
 		w.flood.watch(j.deliveries, w.config.BatchSize)
 	case fromAhead:
-		j.deliveries = w.ahead.take()
+		j.queue, j.deliveries = w.ahead, w.takeAhead()
 		w.flood.watch(j.deliveries, w.config.BatchSize)
 	case fromReplay:
-		j.deliveries = w.withinReplay(w.replay.take())
+		j.queue, j.deliveries = w.replay, w.withinReplay(w.replay.take())
 	}
 	if j.size() == 0 {
 		return nil
 	}
+	j.pace = &j.queue.pace
 	return j
 }
 
-// runJob tries a job until it is committed or ctx ends. A job whose data
-// Postgres refuses is split until the record at fault stands alone, and is rejected.
+// runJob tries a job until it is committed or ctx ends. If it is too much at once,
+// or Postgres refuses one of its records, its work goes back to come in smaller jobs.
 func (w *Worker) runJob(ctx, grace context.Context, j *job, results chan<- *result) {
 	var committed *result
+	j.silence = w.silence()
 	w.health.persist(ctx, taskBatch, func() (err error) {
+		started := time.Now()
 		committed, err = w.tryJob(grace, j)
-		tooHard := sink.IsDataError(err) || errors.Is(err, errTooSlow) || errors.Is(err, sink.ErrTooMuch)
-		if tooHard && j.size() > 1 {
+		if j.size() > 1 && needsSmallerJobs(err) {
 			return nil
 		}
-		if sink.IsDataError(err) {
-			j.refuseAll = &worksheet.Failure{Rule: worksheet.RuleMessage, Message: "the database can't hold this record: " +
-				strings.ToValidUTF8(strings.ReplaceAll(err.Error(), "\x00", ""), "\uFFFD")}
+		if time.Since(started) > j.silence { // It may have been ended for only being slow.
+			j.silence = min(2*j.silence, batchTimeout)
 		}
 		return err
 	})
 	if committed != nil {
+		j.pace.learn(j.took, w.config.BatchSize, load(j.meter))
 		w.config.Observe(Committed)
 		results <- committed
 		return
 	}
-	for _, half := range j.split() {
-		if ctx.Err() == nil {
-			w.runJob(ctx, grace, half, results)
-		}
+	j.pace.cut(j.size())
+	if j.origin == fromStale {
+		w.staleWaiting.Store(true)
+	} else {
+		j.queue.putBack(j.deliveries)
 	}
 }
 
 var errTooSlow = errors.New("the batch took too long")
 
+func needsSmallerJobs(err error) bool {
+	return errors.Is(err, judge.ErrOverrun) || errors.Is(err, sink.ErrTooMuch) || errors.Is(err, errTooSlow) || errors.Is(err, errRefused)
+}
+
 // tryJob commits a job. It tries again at once after a conflict with another
-// worker, or after rejecting an outcome that is too large, and returns any other error.
+// worker, or to look into the refusal of a job of one, and returns any other error.
 func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, batchTimeout, errTooSlow)
 	defer cancel()
 	for conflicts := 0; ; conflicts++ {
 		committed, err := w.commit(ctx, j)
-		if tooLarge, ok := errors.AsType[oversize](err); ok {
-			maps.Copy(tooLarge, j.refusals)
-			j.refusals = tooLarge
+		if errors.Is(err, errRefused) && j.size() == 1 && !j.suspect {
+			j.suspect = true
 			continue
 		}
 		raced := sink.IsConflict(err) && conflicts < maxConflicts || errors.Is(err, errOldWorkbook) && conflicts == 0
@@ -144,31 +152,59 @@ func (w *Worker) tryJob(ctx context.Context, j *job) (*result, error) {
 	}
 }
 
-func (w *Worker) commit(ctx context.Context, j *job) (*result, error) {
-	started := time.Now()
+// commit is one try at a job.
+func (w *Worker) commit(ctx context.Context, j *job) (_ *result, err error) {
+	b := &batch{job: j}
+	j.meter = &judge.Meter{}
 	// The workbook is fetched after the messages, so that no message is judged by
 	// one that had been replaced before it was sent.
-	current, err := w.currentBook(ctx)
+	if b.book, err = w.currentBook(ctx); err != nil {
+		return nil, err
+	}
+	if b.limit, err = w.client.OutcomeLimit(ctx); err != nil {
+		return nil, err
+	}
+	committed, err := w.transact(ctx, b)
+	w.noteSlowTables(j)
 	if err != nil {
 		return nil, err
 	}
-	b := batch{job: j, book: current, client: w.client}
-	if b.tx, err = w.db.BeginWithin(ctx, w.silence()); err != nil {
-		return nil, err
-	}
-	committed, err := b.run(ctx)
-	b.tx.Close(ctx)
-	if err != nil {
-		return nil, err
-	}
-	w.metrics.observe(j, current, committed, time.Since(started))
+	j.took = len(j.deliveries) + len(b.taken)
 	// Replace markers go last. Otherwise a row that the batch sends again would be
 	// deleted, and then come back.
-	replaced, err := w.replace(ctx, current, j.deliveries)
-	if b.more || replaced || committed.receipt.Woken > 0 {
+	replaced, err := w.replace(ctx, b.book, committed.deliveries)
+	if len(b.taken) > 0 || replaced || committed.receipt.Woken > 0 {
 		w.staleWaiting.Store(true)
 	}
 	return committed, err
+}
+
+// transact runs a batch in its transaction.
+func (w *Worker) transact(ctx context.Context, b *batch) (_ *result, err error) {
+	started := time.Now()
+	if b.tx, err = w.db.BeginWithin(ctx, b.silence); err != nil {
+		return nil, err
+	}
+	defer b.tx.Close(ctx)
+	d, err := b.prepare(ctx)
+	if errors.Is(err, errUnstorable) {
+		return w.setAside(ctx, b, d)
+	}
+	if err != nil {
+		return nil, err
+	}
+	receipt, err := b.tx.Commit(ctx, d.changes)
+	if mayBeAboutRecord(err) {
+		return nil, fmt.Errorf("%w: %w", errRefused, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if d.refusal != nil {
+		w.noteRefusal("the database refused a record, which is stored as rejected", d)
+	}
+	w.metrics.observe(b, d.changes, time.Since(started))
+	return &result{deliveries: b.deliveries, outcomes: d.outcomes, receipt: receipt}, nil
 }
 
 func (w *Worker) replace(ctx context.Context, current *book, deliveries []*stream.Delivery) (replaced bool, err error) {

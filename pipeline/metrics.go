@@ -7,6 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -77,19 +79,23 @@ func (b *book) series(product, name string, status worksheet.Status) series {
 	return series{product, name, status}
 }
 
-func (m *metrics) observe(j *job, current *book, r *result, took time.Duration) {
-	if r.records+len(j.deliveries) == 0 {
+func (m *metrics) observe(b *batch, changes *record.Changes, took time.Duration) {
+	if len(b.entries)+len(b.deliveries) == 0 {
 		return
 	}
-	m.inputs.WithLabelValues(string(j.origin)).Add(float64(len(j.deliveries)))
-	m.batchSeconds.WithLabelValues(string(j.origin)).Observe(took.Seconds())
-	m.batchRecords.Observe(float64(r.records))
+	m.inputs.WithLabelValues(string(b.origin)).Add(float64(len(b.deliveries)))
+	m.batchSeconds.WithLabelValues(string(b.origin)).Observe(took.Seconds())
+	m.batchRecords.Observe(float64(len(b.entries)))
 	type ruleSeries struct {
 		series
 		rule string
 	}
 	counts := map[ruleSeries]int{}
-	for _, o := range r.changed {
+	for _, rewrite := range changes.Records {
+		if !judge.OutcomeChanged(rewrite) {
+			continue
+		}
+		o := &rewrite.New.Outcome
 		s := series{o.Product, o.Table, o.Status}
 		counts[ruleSeries{series: s}]++
 		for _, failure := range o.Failures {
@@ -97,7 +103,7 @@ func (m *metrics) observe(j *job, current *book, r *result, took time.Duration) 
 		}
 	}
 	for c, count := range counts {
-		if s := current.series(c.product, c.table, c.status); c.rule == "" {
+		if s := b.book.series(c.product, c.table, c.status); c.rule == "" {
 			m.outcomes.WithLabelValues(s.product, s.table, string(s.status)).Add(float64(count))
 		} else {
 			m.failures.WithLabelValues(s.product, s.table, c.rule).Add(float64(count))

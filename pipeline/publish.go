@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -15,7 +17,7 @@ const choreTimeout = 10 * time.Second
 // publishResults sends each committed batch downstream, and then acknowledges it.
 func (w *Worker) publishResults(ctx, grace context.Context, results <-chan *result) {
 	for r := range results {
-		if !w.health.persist(ctx, taskPublish, func() error { return w.client.PublishOutcomes(grace, r.outcomes) }) {
+		if !w.health.persist(ctx, taskPublish, func() error { return w.publish(grace, r.outcomes) }) {
 			continue
 		}
 		w.config.Observe(Published)
@@ -48,9 +50,9 @@ func (w *Worker) publishAbandoned(ctx context.Context) {
 		}
 		outcomes := make([]stream.Outcome, len(stored))
 		for i, o := range stored {
-			outcomes[i] = w.encodeStored(o)
+			outcomes[i] = encodeOutcome(o)
 		}
-		if err := w.client.PublishOutcomes(ctx, outcomes); err != nil {
+		if err := w.publish(ctx, outcomes); err != nil {
 			w.log.Warn("outcomes are still unpublished", "error", err)
 			return
 		}
@@ -59,15 +61,38 @@ func (w *Worker) publishAbandoned(ctx context.Context) {
 	}
 }
 
-// encodeStored encodes an outcome that fitted the broker when it was made. If
-// the broker has shrunk since, downstream at least hears where to find it.
-func (w *Worker) encodeStored(o *worksheet.Outcome) stream.Outcome {
-	outcome := encodeOutcome(o)
-	err := w.client.CheckSize("the record's outcome", len(outcome.JSON))
-	if err == nil {
-		return outcome
+// publish sends outcomes downstream. It sends none while one would be refused,
+// since each new try would repeat the others.
+func (w *Worker) publish(ctx context.Context, outcomes []stream.Outcome) error {
+	if len(outcomes) == 0 {
+		return nil
+	}
+	limit, err := w.client.OutcomeLimit(ctx)
+	if err != nil {
+		return err
+	}
+	fitting := make([]stream.Outcome, len(outcomes))
+	for i, outcome := range outcomes {
+		if fitting[i], err = fit(outcome, limit); err != nil {
+			return err
+		}
+	}
+	return w.client.PublishOutcomes(ctx, fitting)
+}
+
+// fit shortens an outcome that was stored under a higher limit, so that
+// downstream at least hears where to find it.
+func fit(outcome stream.Outcome, limit stream.OutcomeLimit) (stream.Outcome, error) {
+	tooLarge := limit.Check(outcome)
+	if tooLarge == nil {
+		return outcome, nil
+	}
+	var o worksheet.Outcome
+	if err := json.Unmarshal(outcome.JSON, &o); err != nil {
+		return outcome, fmt.Errorf("shorten an outcome: %w", err)
 	}
 	o.Values, o.Failures = nil, nil
-	o.Warnings = []worksheet.Failure{{Rule: worksheet.RuleMessage, Message: err.Error() + "; the whole outcome is in nicl.outcome"}}
-	return encodeOutcome(o)
+	o.Warnings = []worksheet.Failure{{Rule: worksheet.RuleMessage, Message: tooLarge.Error() + "; the whole outcome is in nicl.outcome"}}
+	outcome = encodeOutcome(&o)
+	return outcome, limit.Check(outcome)
 }

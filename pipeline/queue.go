@@ -2,13 +2,14 @@ package pipeline
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 
-// maxBatchBytes bounds a batch's inputs, and so a worker's memory.
+// maxBatchBytes bounds a batch's inputs. Its meter bounds what they make.
 const maxBatchBytes = 4 << 20
 
 // A signal wakes one waiter, and is remembered until then.
@@ -28,6 +29,7 @@ type queue struct {
 	batchSize int
 	arrived   signal // shared by the queues of a worker
 	taken     signal
+	pace      pace
 
 	mu         sync.Mutex
 	deliveries []*stream.Delivery
@@ -46,7 +48,7 @@ func (q *queue) take() []*stream.Delivery {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	count, bytes := 0, 0
-	for ; count < min(len(q.deliveries), q.batchSize) && bytes < maxBatchBytes; count++ {
+	for ; count < min(len(q.deliveries), q.pace.size(q.batchSize)) && bytes < maxBatchBytes; count++ {
 		bytes += len(q.deliveries[count].Input.Data)
 	}
 	if count == 0 {
@@ -58,11 +60,36 @@ func (q *queue) take() []*stream.Delivery {
 	return batch
 }
 
+// putBack returns a batch to the front.
+func (q *queue) putBack(batch []*stream.Delivery) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.deliveries = slices.Concat(batch, q.deliveries)
+	for _, d := range batch {
+		q.bytes += len(d.Input.Data)
+	}
+}
+
+// remove takes out the messages that match.
+func (q *queue) remove(matches func(*stream.Delivery) bool) (removed []*stream.Delivery) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.deliveries = slices.DeleteFunc(q.deliveries, func(d *stream.Delivery) bool {
+		if !matches(d) {
+			return false
+		}
+		removed, q.bytes = append(removed, d), q.bytes-len(d.Input.Data)
+		q.taken.raise()
+		return true
+	})
+	return removed
+}
+
 // awaitRoom waits until less than a batch is queued. It is false once ctx ends.
 func (q *queue) awaitRoom(ctx context.Context) bool {
 	for ctx.Err() == nil {
 		q.mu.Lock()
-		room := len(q.deliveries) < q.batchSize && q.bytes < maxBatchBytes
+		room := len(q.deliveries) < q.pace.size(q.batchSize) && q.bytes < maxBatchBytes
 		q.mu.Unlock()
 		if room {
 			return true
@@ -79,6 +106,8 @@ func (q *queue) awaitRoom(ctx context.Context) bool {
 type holdings struct {
 	mu    sync.Mutex
 	since map[*stream.Delivery]time.Time
+	// moved is when the worker last finished with a message.
+	moved time.Time
 }
 
 func (h *holdings) add(d *stream.Delivery) {
@@ -91,21 +120,28 @@ func (h *holdings) ack(deliveries ...*stream.Delivery) {
 	for _, d := range deliveries {
 		d.Ack()
 	}
+	h.forget(deliveries...)
+}
+
+// forget stops holding messages. Those not acknowledged come again after AckWait.
+func (h *holdings) forget(deliveries ...*stream.Delivery) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for _, d := range deliveries {
 		delete(h.since, d)
+		h.moved = time.Now()
 	}
 }
 
 // extend asks for more time for the messages held a while. It gives up on those
-// held very long, so that a worker that is cut off from Postgres can't keep
-// them from the others.
+// held very long while none is finished, so that a worker that is cut off from
+// Postgres can't keep them from the others.
 func (h *holdings) extend(ackWait time.Duration) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	working := time.Since(h.moved) < 4*ackWait
 	for d, since := range h.since {
-		if held := time.Since(since); held > ackWait/4 && held < 4*ackWait {
+		if held := time.Since(since); held > ackWait/4 && (working || held < 4*ackWait) {
 			d.Hold()
 		}
 	}

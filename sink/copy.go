@@ -16,7 +16,9 @@ const (
 	// postgresEpoch is 2000-01-01 in Unix microseconds.
 	postgresEpoch = 946_684_800_000_000
 	jsonbVersion  = 1
-	// maxPooledCopy keeps one huge batch from pinning its buffer.
+	// copyBytes is the size at which one COPY ends and the next begins.
+	copyBytes = 2 << 20
+	// maxPooledCopy keeps one huge record from pinning its buffer.
 	maxPooledCopy = 8 << 20
 )
 
@@ -33,16 +35,20 @@ func copyRows[Row any](ctx context.Context, conn *pgx.Conn, target string, rows 
 		return nil
 	}
 	w, _ := copyWriters.Get().(*copyWriter)
-	w.buf = append(w.buf[:0], copySignature...)
-	for _, row := range rows {
-		write(w, row)
+	for len(rows) > 0 {
+		w.buf = append(w.buf[:0], copySignature...)
+		for ; len(rows) > 0 && len(w.buf) < copyBytes; rows = rows[1:] {
+			write(w, rows[0])
+		}
+		w.row(-1)
+		if _, err := conn.PgConn().CopyFrom(ctx, bytes.NewReader(w.buf), "copy "+target+" from stdin binary"); err != nil {
+			return err
+		}
 	}
-	w.row(-1)
-	_, err := conn.PgConn().CopyFrom(ctx, bytes.NewReader(w.buf), "copy "+target+" from stdin binary")
-	if err == nil && cap(w.buf) <= maxPooledCopy {
+	if cap(w.buf) <= maxPooledCopy {
 		copyWriters.Put(w)
 	}
-	return err
+	return nil
 }
 
 func (w *copyWriter) row(columns int16) {

@@ -2,6 +2,7 @@ package worksheet
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/niclstream/niclstream/nicl"
@@ -82,7 +83,7 @@ type ledger struct {
 
 // weigh evaluates the rows of one record without samples. It rejects them all if they
 // pass the budget, and otherwise gives each its allowance.
-func weigh(rows []*Row) {
+func weigh(ctx context.Context, rows []*Row, watch Watcher) {
 	if l := rows[0].ledger; l != nil {
 		l.weighing = true
 		defer func() { l.weighing = false }()
@@ -90,8 +91,16 @@ func weigh(rows []*Row) {
 	slices.SortStableFunc(rows, func(a, b *Row) int { return cmp.Compare(a.Child, b.Child) })
 	left := recordBudget
 	for _, row := range rows {
+		if ctx.Err() != nil {
+			return
+		}
 		row.allowance = left
-		cost, over := row.sheet.evaluate(row, nil, nil)
+		var cost nicl.Cost
+		var over overrun
+		watch.run(row, func() int64 {
+			cost, over = row.sheet.evaluate(row, nil, nil)
+			return cost.Bytes
+		})
 		if over != withinBudget {
 			rejectRecord(rows, over)
 			return

@@ -24,7 +24,7 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 	return SettleWatched(ctx, rows, store, nil)
 }
 
-// SettleWatched is [Settle] with a Watcher. If that ends ctx, no further record is begun.
+// SettleWatched is [Settle] with a Watcher. If that ends ctx, no further row is begun.
 func SettleWatched(ctx context.Context, rows []*Row, store sample.Store, watch Watcher) error {
 	b := newBatch()
 	defer b.release()
@@ -42,15 +42,24 @@ func SettleWatched(ctx context.Context, rows []*Row, store sample.Store, watch W
 	}
 	err := parallel.Chunks(ctx, len(linked), rowsPerChunk, func(from, to int) {
 		var room mentionRoom
-		for i := from; i < to; i++ {
-			watch.run(ctx, linked[i:i+1], func() { linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil) })
+		for i := from; i < to && ctx.Err() == nil; i++ {
+			watch.run(linked[i], func() int64 {
+				linked[i].sheet.prepare(linked[i], &jobs[i], &mentions[i], &room, store != nil)
+				return int64(len(jobs[i].Needs)+len(jobs[i].Expected)) * 2 * claimBytes // with what the store has of them
+			})
 		}
 	})
 	if err != nil {
 		return err
 	}
 	err = sample.Settle(ctx, jobs, store, func(i int, view *sample.View) {
-		watch.run(ctx, linked[i:i+1], func() { linked[i].sheet.evaluate(linked[i], view, &mentions[i]) })
+		if ctx.Err() != nil {
+			return
+		}
+		watch.run(linked[i], func() int64 {
+			cost, _ := linked[i].sheet.evaluate(linked[i], view, &mentions[i])
+			return cost.Bytes
+		})
 	})
 	for i, row := range linked {
 		row.Claims, row.Reads = jobs[i].Claims, jobs[i].Reads
@@ -76,14 +85,14 @@ func weighRecords(ctx context.Context, rows []*Row, watch Watcher) error {
 	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
 		for i := from; i < to && ctx.Err() == nil; i++ {
 			if rows[i].ledger == nil && rows[i].needsWeighing() {
-				watch.run(ctx, rows[i:i+1], func() { weigh(rows[i : i+1]) })
+				weigh(ctx, rows[i:i+1], watch)
 			}
 		}
 	})
 	if err == nil {
 		err = parallel.Chunks(ctx, len(nested), 1, func(from, to int) {
 			for _, record := range nested[from:to] {
-				watch.run(ctx, record, func() { weigh(record) })
+				weigh(ctx, record, watch)
 			}
 		})
 	}

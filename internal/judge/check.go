@@ -256,17 +256,16 @@ func (c *check) report(ctx context.Context, feed *Feed) error {
 	}
 	needsIDs := feed.MayRepeat || c.database != nil || slices.ContainsFunc(feed.Sheets, (*worksheet.Worksheet).JudgesID)
 	return c.eachBatch(ctx, feed, Reading{Anonymous: c.Anonymous && !needsIDs, Reporting: true}, func(batch []*Entry) error {
-		if err := c.book.Judge(ctx, batch, &c.overlay, c.Mark); err != nil {
-			return err
-		}
-		for _, e := range batch {
-			for _, row := range c.book.reported(e) {
-				if err := feed.Report(e.typed, row); err != nil {
-					return err
+		return c.inParts(ctx, batch, func(part []*Entry) error {
+			for _, e := range part {
+				for _, row := range c.book.reported(e) {
+					if err := feed.Report(e.typed, row); err != nil {
+						return err
+					}
 				}
 			}
-		}
-		return nil
+			return nil
+		})
 	})
 }
 

@@ -3,6 +3,7 @@ package judge
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -24,18 +25,41 @@ type Store interface {
 // Judge evaluates entries together. mark, which may be nil, sees each row first,
 // and may ask for its explanation or spare its values.
 func (b *Book) Judge(ctx context.Context, entries []*Entry, store Store, mark func(*worksheet.Row)) error {
+	return b.JudgeWithin(ctx, &Meter{}, entries, store, mark)
+}
+
+// JudgeWithin is Judge under a new meter. It returns [ErrOverrun] if that stops it.
+func (b *Book) JudgeWithin(ctx context.Context, meter *Meter, entries []*Entry, store Store, mark func(*worksheet.Row)) error {
+	ctx, finish := meter.start(ctx, entries)
+	defer finish()
+	err := b.judge(ctx, meter, entries, store, mark)
+	if err != nil && errors.Is(context.Cause(ctx), ErrOverrun) {
+		return ErrOverrun
+	}
+	return err
+}
+
+func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store Store, mark func(*worksheet.Row)) error {
 	uploads := Uploads(entries)
 	replaced, err := store.Replaced(ctx, slices.Collect(maps.Values(uploads)))
 	if err != nil {
 		return err
 	}
 	parallel.Each(len(entries), func(i int) {
+		if ctx.Err() != nil {
+			return
+		}
 		var through uint64
 		if len(replaced) > 0 {
 			through = replaced[uploads[entries[i].upload()]]
 		}
-		entries[i].makeRows(through)
+		e := entries[i]
+		e.makeRows(through)
+		meter.addBytes(int64(len(e.rows)+len(e.formerIDs)) * rowBytes)
 	})
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	rows := make([]*worksheet.Row, 0, len(entries))
 	others := othersClaims{store, map[record.Key]bool{}}
 	for _, e := range entries {
@@ -52,7 +76,7 @@ func (b *Book) Judge(ctx context.Context, entries []*Entry, store Store, mark fu
 			mark(row)
 		}
 	}
-	if err := worksheet.Settle(ctx, rows, others); err != nil {
+	if err := worksheet.SettleWatched(ctx, rows, others, meter.watch); err != nil {
 		return err
 	}
 	for _, e := range entries {

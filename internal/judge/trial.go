@@ -10,10 +10,12 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// batchRecords and batchBytes bound what a trial judges at once. Tests lower them.
+// These bound the records that a trial judges at once, their inputs, and what they
+// make. Tests lower them.
 var (
 	batchRecords = 256
 	batchBytes   = worksheet.MaxRecordBytes
+	batchMakes   = int64(MaxBatchBytes)
 )
 
 // A Trial works out what the workers would store, and stores nothing. It holds
@@ -136,9 +138,36 @@ func (t *Trial) recall(ctx context.Context, keys []record.Key) (batch []*Entry, 
 
 // judge evaluates a batch, and takes its results into the overlay.
 func (t *Trial) judge(ctx context.Context, batch []*Entry) error {
-	if err := t.book.Judge(ctx, batch, &t.overlay, t.Mark); err != nil {
-		return err
+	return t.inParts(ctx, batch, func(part []*Entry) error { return t.keep(ctx, part) })
+}
+
+// inParts evaluates a batch in parts that make no more than fits in memory, which
+// is most often all at once. It visits each part before it evaluates the next.
+func (t *Trial) inParts(ctx context.Context, batch []*Entry, visit func([]*Entry) error) error {
+	whole := len(batch)
+	for size := whole; len(batch) > 0; {
+		part, meter := batch[:min(size, len(batch))], &Meter{MaxBytes: batchMakes}
+		err := t.book.JudgeWithin(ctx, meter, part, &t.overlay, t.Mark)
+		if err == nil {
+			err, batch = visit(part), batch[len(part):]
+		}
+		// Small rows are used again for the next batch.
+		if len(part) < whole || meter.Bytes() > batchMakes/4 {
+			for _, e := range part {
+				e.rows = nil
+			}
+		}
+		if errors.Is(err, ErrOverrun) {
+			size = max(1, len(part)/4)
+		} else if err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// keep takes the results of judged entries into the overlay.
+func (t *Trial) keep(ctx context.Context, batch []*Entry) error {
 	if err := t.absorb(ctx, batch); err != nil {
 		return err
 	}
