@@ -43,6 +43,8 @@ type Field struct {
 	Create, Check string
 	// MissingValues are the cells that mean blank.
 	MissingValues []string
+	// QualifierOf names the number field whose sign, as in <0.01, this one holds.
+	QualifierOf string
 
 	convertsLate bool // its create script gets the cell as text
 	qualified    bool // another field takes the sign before its number

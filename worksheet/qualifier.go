@@ -72,6 +72,7 @@ func (d *draft) linkQualifiers() {
 			d.errorf(here, "another field already holds the qualifier of %s", name)
 		default:
 			d.codecs[slot].qualifies, d.fields[slot].Derived, d.fields[of].qualified = of, true, true
+			d.fields[slot].QualifierOf = d.fields[of].Name
 		}
 	}
 }

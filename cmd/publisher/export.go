@@ -76,7 +76,7 @@ func (c *exportCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer db.Close()
-	outdated, err := data.Outdated(ctx, db, revision.Published)
+	counts, err := data.Counts(ctx, db, revision.Published)
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func (c *exportCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	return console.Export(os.Stderr, sheet, rows, outdated)
+	return console.Export(os.Stderr, sheet, rows, counts)
 }
 
 // writeOut has write fill a file, or standard output if the path is empty or "-".

@@ -98,15 +98,11 @@ func (d *Data) Export(ctx context.Context, db *sink.DB, format *export.Format, w
 	return rows, explainUnmigrated(err)
 }
 
-// Outdated counts the table's rows that a workbook published before current has judged.
-func (d *Data) Outdated(ctx context.Context, db *sink.DB, current time.Time) (outdated int, err error) {
+// Counts counts by status the table's rows of the selected lab and upload. current
+// is when the current workbook was published.
+func (d *Data) Counts(ctx context.Context, db *sink.DB, current time.Time) ([]sink.Count, error) {
 	counts, err := db.Counts(ctx, d.Selection.Sender(), current)
-	for _, count := range counts {
-		if count.Product == d.Selection.Product {
-			outdated += int(count.Outdated)
-		}
-	}
-	return outdated, explainUnmigrated(err)
+	return slices.DeleteFunc(counts, func(c sink.Count) bool { return c.Product != d.Selection.Product }), explainUnmigrated(err)
 }
 
 // storedRows is the export.Source of a selection in a snapshot.

@@ -122,7 +122,7 @@ func TestXLSXHasTypesAndADictionary(t *testing.T) {
 
 type tooLong struct{ source }
 
-func (tooLong) Count() (int, error) { return export.SheetRows + 1, nil }
+func (tooLong) Count() (int, error) { return export.FormatNamed("xlsx").MostRows + 1, nil }
 
 func TestXLSXRefusesWhatItCannotHold(t *testing.T) {
 	for want, from := range map[string]export.Source{

@@ -17,6 +17,9 @@ type Row struct {
 	Flags []Flag
 }
 
+// Fields returns the cells that are fields of the worksheet.
+func (r *Row) Fields() []Value { return r.Cells[1 : len(r.Cells)-1] }
+
 // A Decoder turns a table's outcomes into rows.
 type Decoder struct {
 	table *Table

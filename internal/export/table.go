@@ -30,6 +30,14 @@ type Column struct {
 	Kind Kind
 }
 
+// CellKind returns the kind of the column's cells in a CSV file, where a list is text.
+func (c Column) CellKind() Kind {
+	if c.List {
+		return Text
+	}
+	return c.Kind
+}
+
 var kindWords = map[Kind]string{
 	Text: "text", Decimal: "number", Integer: "whole number", Time: "date and time (UTC)", Date: "date", Boolean: "true or false",
 }
@@ -56,6 +64,7 @@ func NewTable(sheet *worksheet.Worksheet) *Table {
 	t := &Table{Sheet: sheet, fieldColumns: map[string]int{}}
 	t.add(worksheet.Field{Name: unusedName("record_id", fields), Type: "string", Description: "What identifies the row in its table"})
 	for _, field := range fields {
+		field.Description = describe(field, fields)
 		t.fieldColumns[field.Name] = len(t.Columns)
 		t.add(field)
 	}
@@ -83,6 +92,21 @@ func (t *Table) WithRole(role worksheet.Role) int {
 	return slices.IndexFunc(t.Columns, func(c Column) bool { return c.Roles.Has(role) })
 }
 
+// describe adds to a field's description what ties it to another. Whoever reads a
+// number without its qualifier takes a detection limit for a measurement.
+func describe(field worksheet.Field, fields []worksheet.Field) string {
+	note := ""
+	if field.QualifierOf != "" {
+		note = "The sign that stood before " + field.QualifierOf + ", as in <0.01"
+	} else if at := slices.IndexFunc(fields, func(f worksheet.Field) bool { return f.QualifierOf == field.Name }); at >= 0 {
+		note = "Only a limit where " + fields[at].Name + " has a sign"
+	}
+	if note == "" || field.Description == "" {
+		return field.Description + note
+	}
+	return strings.TrimSuffix(field.Description, ".") + ". " + note
+}
+
 // unusedName adds underscores to a name until no field has it. It ignores case, as many readers do.
 func unusedName(name string, fields []worksheet.Field) string {
 	for slices.ContainsFunc(fields, func(f worksheet.Field) bool { return strings.EqualFold(f.Name, name) }) {
@@ -93,9 +117,9 @@ func unusedName(name string, fields []worksheet.Field) string {
 
 func kindOf(field *worksheet.Field) Kind {
 	switch {
-	case field.Type == "date":
+	case field.IsDay():
 		return Date
-	case field.Type == "boolean":
+	case field.IsBoolean():
 		return Boolean
 	case field.IsDate():
 		return Time

@@ -22,6 +22,8 @@ type Format struct {
 	Name, Title, MediaType string
 	// Binary tells that the file is no text.
 	Binary bool
+	// MostRows is how many rows the format holds, or 0 for any number.
+	MostRows int
 
 	write func(io.Writer, *Table, Source) error
 }
@@ -32,7 +34,7 @@ var CSV = &Format{Name: "csv", Title: "CSV", MediaType: "text/csv; charset=utf-8
 // Formats lists every format.
 var Formats = []*Format{
 	CSV,
-	{Name: "xlsx", Title: "Excel", MediaType: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", Binary: true, write: writeXLSX},
+	{Name: "xlsx", Title: "Excel", MediaType: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", Binary: true, MostRows: sheetRows, write: writeXLSX},
 	{Name: "parquet", Title: "Parquet", MediaType: "application/vnd.apache.parquet", Binary: true, write: writeParquet},
 	{Name: "jsonl", Title: "JSON Lines", MediaType: "application/jsonl; charset=utf-8", write: writeJSONLines},
 }

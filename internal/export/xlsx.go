@@ -17,8 +17,8 @@ import (
 	"github.com/niclstream/niclstream/internal/report"
 )
 
-// SheetRows is the most rows that an XLSX sheet holds under its header.
-const SheetRows = excelize.TotalRows - 1
+// sheetRows is the most rows that an XLSX sheet holds under its header.
+const sheetRows = excelize.TotalRows - 1
 
 const (
 	dataSheet       = "Data"
@@ -42,9 +42,9 @@ func writeXLSX(w io.Writer, table *Table, source Source) error {
 	if err != nil {
 		return err
 	}
-	if count > SheetRows {
+	if count > sheetRows {
 		return invalid.Errorf("the export has %s, and an XLSX sheet holds only %s; %s, or filter the rows",
-			report.Count(count, "row"), report.Number(SheetRows), otherFormats)
+			report.Count(count, "row"), report.Number(sheetRows), otherFormats)
 	}
 	book, err := newSpreadsheet()
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 
 var (
 	getRoutes = []string{"/", "/upload", "/template.csv", "/template.xlsx", "/drafts/X", "/drafts/X/failures.csv",
-		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample"}
+		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample", "/data", "/data/cores.csv"}
 	postRoutes = []string{"/drafts", "/drafts/X", "/check", "/send"}
 )
 

@@ -6,6 +6,6 @@
 //
 // Every handler but those of signing in gets a request whose viewer is known, and
 // whose query is valid text. Whatever it reads of records, it reads through
-// [request.filter] or checks with [access.Viewer.Sees]; another lab's record is
-// "not found".
+// [request.lab] or checks with [access.Viewer.Sees]; another lab's record is
+// "not found". A reader reaches only the routes that [New] names as theirs.
 package web

@@ -45,12 +45,17 @@ func (s *site) export(w http.ResponseWriter, r *request, contentType, fileName s
 	return s.download(w, r, contentType, fileName, func(out io.Writer) error { return write(out, filter) })
 }
 
-// writeFailures gives a browser's CSV the byte-order mark that Excel needs to see UTF-8.
-func writeFailures(out io.Writer, r *request, fill func(report.FailureWriter) error) error {
+// markForExcel gives a browser's CSV the byte-order mark that Excel needs to see UTF-8.
+func markForExcel(out io.Writer, r *request) (err error) {
 	if r.fromBrowser() {
-		if _, err := io.WriteString(out, "\ufeff"); err != nil {
-			return err
-		}
+		_, err = io.WriteString(out, "\ufeff")
+	}
+	return err
+}
+
+func writeFailures(out io.Writer, r *request, fill func(report.FailureWriter) error) error {
+	if err := markForExcel(out, r); err != nil {
+		return err
 	}
 	rows := report.NewFailureCSV(out)
 	if err := fill(rows); err != nil {
@@ -68,7 +73,13 @@ func (s *site) download(w http.ResponseWriter, r *request, contentType, fileName
 	if err == nil {
 		err = out.Flush()
 	}
+	if err == nil && !body.begun {
+		attach(w, contentType, fileName) // An empty file is still a file.
+	}
 	if err != nil && body.begun {
+		// The file's last words may say that it is cut short, which a proxy could hide.
+		_ = out.Flush()
+		_ = http.NewResponseController(w).Flush()
 		s.logTrouble(r, err)
 		panic(http.ErrAbortHandler)
 	}

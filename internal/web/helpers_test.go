@@ -27,6 +27,7 @@ import (
 const (
 	operatorToken = "operator-0123456789"
 	crewToken     = "crew-0123456789abcdef"
+	readerToken   = "reader-0123456789"
 	soilToken     = "soil-0123456789abcdef"
 
 	coresHeader    = "plotID,collectDate,coreID,horizon,topDepth,bottomDepth,soilTemp,remarks\n"
@@ -96,6 +97,7 @@ func startIdle(t testing.TB, workbook fs.FS, configure ...func(*web.Config)) *de
 	}
 	tokens, err := access.Parse(operatorToken, "Field crew="+crewToken+";Soil lab="+soilToken)
 	must(t, err)
+	must(t, tokens.AddReaders("Analysts="+readerToken))
 	var instances [2]http.Handler
 	for i := range instances {
 		config := web.Config{Tokens: tokens, Stream: d.Stream, Workbooks: d.Stream.Follow(), DB: d.DB, Log: slog.New(slog.NewTextHandler(&d.log, nil))}

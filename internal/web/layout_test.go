@@ -64,6 +64,7 @@ func TestEveryPageFitsAndIsLabelled(t *testing.T) {
 		"outcomes": "/outcomes?table=moisture&upload=moisture.csv&lab=Soil+lab", "failures": "/failures",
 		"record": "/record?table=moisture&id=ALDER_03-A", "find": "/sample", "sample": "/sample?tag=ALDER_01-A",
 		"awaited": "/sample?tag=ALDER_02-B", "long": "/sample?tag=" + strings.Repeat("x", 300), "error": "/nothing",
+		"data": "/data?table=cores&sort=soilTemp", "no-data": "/data?table=cores&location=none",
 	} {
 		b.visit(path)
 		b.inspect(name)
@@ -87,6 +88,8 @@ func TestRealDataFits(t *testing.T) {
 	b.signIn(soilToken)
 	b.load(b.drop(paths[slices.IndexFunc(paths, func(path string) bool { return strings.Contains(path, "massdata") })]))
 	b.inspect("real-check")
+	b.visit("/data?table=ltr_massdata")
+	b.inspect("real-data")
 	b.visit("/failures")
 	b.inspect("real-failures")
 	b.visit(d.browser(soilToken).get("/outcomes", "table", "ltr_chemistrySubsampling", "upload", "ltr_chemistrySubsampling_in.csv", "status", "accepted").

@@ -98,12 +98,17 @@ func (r *request) number(name string) int {
 	return min(max(n, 0), most)
 }
 
+// lab returns the lab whose records are wanted, or nil for all. A lab gets only its own.
+func (r *request) lab() *string {
+	if lab := r.query.Get("lab"); r.viewer.Scope() == nil && lab != "" {
+		return &lab
+	}
+	return r.viewer.Scope()
+}
+
 // filter reads which records are wanted, and limits a lab to its own.
 func (s *site) filter(r *request) (sink.Filter, error) {
-	f := sink.Filter{Lab: r.viewer.Scope(), Upload: r.query.Get("upload"), Field: r.query.Get("field"), Rule: r.query.Get("rule")}
-	if lab := r.query.Get("lab"); f.Lab == nil && lab != "" {
-		f.Lab = &lab
-	}
+	f := sink.Filter{Lab: r.lab(), Upload: r.query.Get("upload"), Field: r.query.Get("field"), Rule: r.query.Get("rule")}
 	switch f.Status = worksheet.Status(r.query.Get("status")); f.Status {
 	case "", worksheet.Accepted, worksheet.Rejected, worksheet.Waiting, worksheet.Skipped, worksheet.Deleted:
 	default:

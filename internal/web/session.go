@@ -58,6 +58,15 @@ func (s *site) signedIn(h handler) handler {
 	}
 }
 
+func notForReaders(h handler) handler {
+	return func(w http.ResponseWriter, r *request) error {
+		if r.viewer.Reader {
+			return refuse(http.StatusForbidden, "A reader's token sees only the data and the releases, and can change nothing.")
+		}
+		return h(w, r)
+	}
+}
+
 type loginPage struct {
 	Next  string
 	Wrong bool
@@ -92,8 +101,13 @@ func (*site) logout(w http.ResponseWriter, r *request) error {
 func setSession(w http.ResponseWriter, r *request, session string, seconds int) {
 	http.SetCookie(w, &http.Cookie{
 		Name: sessionCookie, Value: session, Path: "/", MaxAge: seconds, HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		Secure: r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" || strings.HasPrefix(r.Header.Get("Origin"), "https:"),
+		Secure: r.isSecure(),
 	})
+}
+
+// isSecure reports whether the client speaks HTTPS, if only to a proxy.
+func (r *request) isSecure() bool {
+	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https" || strings.HasPrefix(r.Header.Get("Origin"), "https:")
 }
 
 // localAddress returns an address if it can only lead to this site, and else "/".

@@ -49,8 +49,10 @@ func New(config Config) http.Handler {
 	s := &site{Config: config, files: make(gate, filesAtOnce), readings: make(gate, readingsAtOnce), exports: make(gate, exportsAtOnce)}
 	routes := http.NewServeMux()
 	public := func(pattern string, h handler) { routes.Handle(pattern, s.handle(pageTime, h)) }
-	page := func(pattern string, h handler) { public(pattern, s.signedIn(h)) }
-	file := func(pattern string, h handler) { routes.Handle(pattern, s.handle(fileTime, s.signedIn(h))) }
+	readersPage := func(pattern string, h handler) { public(pattern, s.signedIn(h)) }
+	readersFile := func(pattern string, h handler) { routes.Handle(pattern, s.handle(fileTime, s.signedIn(h))) }
+	page := func(pattern string, h handler) { readersPage(pattern, notForReaders(h)) }
+	file := func(pattern string, h handler) { readersFile(pattern, notForReaders(h)) }
 
 	public("GET /static/{name}", serveStatic)
 	public("GET /login", s.showLogin)
@@ -60,7 +62,10 @@ func New(config Config) http.Handler {
 		return refuse(http.StatusNotFound, "There is no such page.")
 	})
 
-	page("GET /{$}", s.showOverview)
+	readersPage("GET /{$}", s.showOverview)
+	readersPage("GET /data", s.showData)
+	readersFile("GET /data/{file...}", s.downloadData)
+
 	page("GET /upload", s.showUpload)
 	page("GET /template.csv", s.csvTemplate)
 	page("GET /template.xlsx", s.xlsxTemplate)

@@ -19,18 +19,20 @@ import (
 
 const minTokenLength = 16
 
-// A Viewer is an operator, who sees everything, or a lab.
+// A Viewer is an operator, who sees everything, a reader or a lab.
 type Viewer struct {
 	Operator bool
-	Lab      string
+	// Reader sees the accepted rows of every lab, and the releases.
+	Reader bool
+	Lab    string
 }
 
-// Sees reports whether the viewer may see what a lab sent.
-func (v Viewer) Sees(lab string) bool { return v.Operator || v.Lab == lab }
+// Sees reports whether the viewer may see the records of a lab, as they were sent.
+func (v Viewer) Sees(lab string) bool { return v.Operator || !v.Reader && v.Lab == lab }
 
-// Scope returns the lab that queries are limited to, or nil for an operator.
+// Scope returns the lab that queries are limited to, or nil for an operator or a reader.
 func (v Viewer) Scope() *string {
-	if v.Operator {
+	if v.Operator || v.Reader {
 		return nil
 	}
 	return &v.Lab
@@ -59,6 +61,21 @@ func Parse(operators, labs string) (Tokens, error) {
 		}
 	}
 	return t, nil
+}
+
+// AddReaders reads the readers' entries. Each is a token, or NAME=TOKEN so that
+// an operator can tell whose it is.
+func (t *Tokens) AddReaders(readers string) error {
+	for i, token := range entries(readers) {
+		// The padding of a token in base64 makes no pair.
+		if _, named, _ := strings.Cut(token, "="); strings.Trim(named, "=") != "" {
+			token = strings.TrimSpace(named)
+		}
+		if err := t.add(token, Viewer{Reader: true}); err != nil {
+			return fmt.Errorf("entry %d of NICL_READER_TOKENS %w", i+1, err)
+		}
+	}
+	return nil
 }
 
 func entries(text string) (found []string) {

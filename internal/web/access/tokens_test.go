@@ -64,3 +64,18 @@ func TestSessions(t *testing.T) {
 		}
 	}
 }
+
+func TestReadersTokensMayHaveNames(t *testing.T) {
+	var tokens access.Tokens
+	if err := tokens.AddReaders("bare-0123456789abcdef==; Ann = named-0123456789abcdef"); err != nil {
+		t.Fatal(err)
+	}
+	for _, token := range []string{"bare-0123456789abcdef==", "named-0123456789abcdef"} {
+		if viewer, _ := tokens.ByToken(token); viewer != (access.Viewer{Reader: true}) || viewer.Sees("") {
+			t.Errorf("%s is %+v", token, viewer)
+		}
+	}
+	if err := tokens.AddReaders("short"); err == nil || !strings.Contains(err.Error(), "entry 1 of NICL_READER_TOKENS") {
+		t.Errorf("a short token gave %v", err)
+	}
+}
