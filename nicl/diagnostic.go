@@ -34,6 +34,9 @@ type Diagnostic struct {
 	Position
 	Severity Severity
 	Message  string
+	// Futile marks the warning of a rule that can never do what it seems to, such
+	// as a check that checks nothing. A workbook takes it for an error.
+	Futile bool
 }
 
 func (d Diagnostic) String() string {
@@ -54,5 +57,5 @@ func newDiagnostic(source string, d compile.Diagnostic) Diagnostic {
 	if d.Warning {
 		severity = SeverityWarning
 	}
-	return Diagnostic{Register: d.Register, Position: locate(source, d.Check, d.Start, d.End), Severity: severity, Message: d.Message}
+	return Diagnostic{Register: d.Register, Position: locate(source, d.Check, d.Start, d.End), Severity: severity, Message: d.Message, Futile: d.Futile}
 }

@@ -18,13 +18,16 @@ const exampleWorkbook = "A record of the lab `Soil Lab`, received on 2024-07-01 
 	"Its location is the plot `TOOL_001`, in the site `TOOL`, whose zone is US/Alaska. " +
 	"It needs the sample `CORE-1` of class `core_in.sampleID`, which was taken on 2024-06-01. " +
 	"The table `PLANT` has the columns `taxonID` and `scientificName`, and the rows `ACRU`, `Acer rubrum` and `QUAL`, `Quercus alba`. " +
-	"The list `condition` has the codes `OK` and `DMG`, labelled `Intact` and `Damaged`."
+	"The list `condition` has the codes `OK` and `DMG`, labelled `Intact` and `Damaged`. " +
+	"The file `plots` has one polygon, with the `plotID` `TOOL_001`, from 68.65° to 68.67° north and from 149.36° to 149.38° west."
 
 func exampleOptions() nicl.Options {
 	var reference nicl.Reference
 	reference.AddLocationTypes("plot", "SITE")
 	reference.AddList("condition", []string{"OK", "DMG"}, []string{"Intact", "Damaged"})
 	reference.AddTable("PLANT", []string{"taxonID", "scientificName"}, [][]string{{"ACRU", "Acer rubrum"}, {"QUAL", "Quercus alba"}})
+	_ = reference.AddPolygons("plots", []byte(`{"type":"Feature","properties":{"plotID":"TOOL_001"},
+		"geometry":{"type":"Polygon","coordinates":[[[-149.38,68.65],[-149.36,68.65],[-149.36,68.67],[-149.38,68.67],[-149.38,68.65]]]}}`))
 	return nicl.Options{Reference: &reference}
 }
 

@@ -89,6 +89,9 @@ type Info struct {
 	// ConvertsLate says that the create script reads CELL or begins with a PARSE_ function,
 	// and so takes the cell as text, which need not fit the register's type.
 	ConvertsLate bool
+	// IgnoresCell says that the create script makes nothing of the cell, though it may pass it on.
+	// NamesVoid says that the script has VOID in it, and so may mean to give a blank.
+	IgnoresCell, NamesVoid bool
 	// IsRead says that a script may read the created value, by its name or a computed one.
 	//
 	// Deprecated: IsRead only tells when [Engine.Omit] is safe. Use Reads to follow what depends on what.
@@ -126,7 +129,8 @@ const (
 func newInfo(r *Register, facts compile.Facts) Info {
 	info := Info{
 		Sample: SampleUse(facts.Sample), RefersToSample: facts.Refers, MayBeList: facts.List, IsRead: facts.IsRead,
-		ConvertsLate: facts.ConvertsLate, Reads: facts.Reads, Functions: facts.Calls,
+		ConvertsLate: facts.ConvertsLate, IgnoresCell: facts.IgnoresCell, NamesVoid: facts.NamesVoid,
+		Reads: facts.Reads, Functions: facts.Calls,
 		Uses: Uses(facts.Uses &^ eval.UsesRecord), CheckUses: Uses(facts.CheckUses &^ eval.UsesRecord),
 	}
 	for _, class := range facts.Classes {

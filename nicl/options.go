@@ -1,6 +1,9 @@
 package nicl
 
-import "github.com/niclstream/niclstream/nicl/internal/eval"
+import (
+	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/geo"
+)
 
 // Options is what a frame is compiled against. The zero value has no reference data.
 type Options struct {
@@ -11,6 +14,9 @@ type Options struct {
 	// ScriptsOnly checks the scripts without asking for the lists, tables,
 	// locations and roles that they need. A call that lacks them fails if it is run.
 	ScriptsOnly bool
+	// Published says that the scripts are already in use. What an earlier release
+	// compiled, and this one forbids, is then only a warning.
+	Published bool
 }
 
 // Reference is the reference data of a workbook, which all its frames share.
@@ -33,6 +39,19 @@ func (r *Reference) AddTable(name string, columns []string, rows [][]string) {
 	r.scope.Tables[name] = eval.NewTable(columns, rows)
 }
 
+// AddPolygons adds the polygons of a GeoJSON text, which IN_POLYGON calls name.
+func (r *Reference) AddPolygons(name string, geoJSON []byte) error {
+	collection, err := geo.Parse(geoJSON)
+	if err != nil {
+		return err
+	}
+	if r.scope.Shapes == nil {
+		r.scope.Shapes = map[string]*geo.Collection{}
+	}
+	r.scope.Shapes[name] = collection
+	return nil
+}
+
 // AddLocationTypes says that the host knows locations, and of which types.
 // Without it, a script that needs a location does not compile.
 func (r *Reference) AddLocationTypes(types ...string) {
@@ -45,6 +64,6 @@ func (o Options) scope() *eval.Scope {
 	if o.Reference != nil {
 		scope = o.Reference.scope
 	}
-	scope.ScriptsOnly = o.ScriptsOnly
+	scope.ScriptsOnly, scope.Published = o.ScriptsOnly, o.Published
 	return &scope
 }

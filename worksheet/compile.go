@@ -37,6 +37,9 @@ func (l *loader) compile(definitions []*definition) *draft {
 	}}
 	for _, definition := range definitions {
 		d.addField(definition)
+		if !slices.Contains(d.files, definition.file) {
+			d.files = append(d.files, definition.file)
+		}
 	}
 	d.indexHeaders()
 	d.linkQualifiers()
@@ -47,6 +50,8 @@ func (l *loader) compile(definitions []*definition) *draft {
 	d.compileKey()
 	d.findIdleUIDs()
 	d.compileFulcrum(definitions)
+	d.findLosses()
+	d.lintTable()
 	return d
 }
 
@@ -114,7 +119,7 @@ func (d *definition) inScript(p nicl.Position) place {
 func (d *draft) compileScripts() {
 	frame, diagnostics := nicl.Compile(d.registers, d.options)
 	for _, diagnostic := range diagnostics {
-		d.add(d.definitions[diagnostic.Register].inScript(diagnostic.Position), Severity(diagnostic.Severity), diagnostic.Message)
+		d.diagnosed(d.definitions[diagnostic.Register].inScript(diagnostic.Position), diagnostic)
 	}
 	if d.compiles = frame != nil; !d.compiles {
 		d.info = nicl.Inspect(d.registers, d.options)

@@ -3,8 +3,6 @@ package worksheet
 import (
 	"slices"
 	"strings"
-
-	"github.com/niclstream/niclstream/internal/spell"
 )
 
 // A definitionFile is one sheet of worksheet rows, being read.
@@ -31,7 +29,6 @@ func (l *loader) readDefinitions(s source) []*definition {
 	var definitions []*definition
 	for _, f := range files {
 		if f.require(f.headers[columnTable], f.headers[columnField], f.headers[columnType]) {
-			f.warnOfMisspeltColumns(f.headers[:])
 			definitions = append(definitions, f.definitions()...)
 		}
 	}
@@ -59,19 +56,14 @@ func (f *definitionFile) isWorksheet(alone bool) bool {
 	return f.has(columnField) && f.has(columnType) && (alone || f.has(columnTable))
 }
 
-// warnOfMisspeltColumns matters because an unknown column is ignored, and with it
-// every rule that it holds.
-func (t table) warnOfMisspeltColumns(names []string) {
-	absent := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return t.column(name) >= 0 })
-	for i, header := range t.reader.Header() {
-		known := slices.ContainsFunc(names, func(name string) bool { return t.column(name) == i })
-		if hint := spell.Hint(header, slices.Values(absent)); !known && hint != "" && header != "entryValidationRulesForm" {
-			t.warnf(t.header(), "column %s is ignored%s", header, hint)
+func (f *definitionFile) definitions() (definitions []*definition) {
+	ignored := f.ignoredColumns(f.headers[:])
+	defer f.lintIgnored(ignored)
+	f.peek = func(row []string) {
+		for _, column := range ignored {
+			column.observe(row)
 		}
 	}
-}
-
-func (f *definitionFile) definitions() (definitions []*definition) {
 	f.each(f.headers[:], func(line int, cells []string) {
 		d := f.definition(line, cells)
 		switch {

@@ -96,7 +96,7 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (n
 			o.Status = Waiting
 		}
 	case view != nil || s.samples == nil:
-		o.Warnings = append(o.Warnings, e.warnings...)
+		o.Warnings = e.appendLosses(append(o.Warnings, e.warnings...))
 		e.accept()
 	}
 	return cost, withinBudget

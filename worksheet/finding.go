@@ -3,9 +3,12 @@ package worksheet
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/niclstream/niclstream/nicl"
 )
 
 // A Severity tells whether a finding refuses its workbook.
@@ -52,6 +55,12 @@ func (f Finding) String() string {
 	return b.String()
 }
 
+// Concerns reports whether a finding is about one of the worksheet's fields, or
+// about the whole of a file that defines some. The file may have a folder before it.
+func (s *Worksheet) Concerns(f Finding) bool {
+	return (f.Table == "" || f.Table == s.table) && slices.Contains(s.files, filepath.Base(f.File))
+}
+
 func isError(f Finding) bool { return f.Severity == Error }
 
 // A place is where a finding points.
@@ -65,7 +74,29 @@ type place struct {
 }
 
 // findings collects what is wrong with a workbook.
-type findings struct{ list []Finding }
+type findings struct {
+	list []Finding
+	// published says that the workbook is in use, and must load if an earlier release loaded it.
+	published bool
+}
+
+// futilef reports a rule that checks nothing. That is an error, unless the workbook is already in use.
+func (f *findings) futilef(p place, format string, args ...any) {
+	if f.published {
+		f.warnf(p, format, args...)
+	} else {
+		f.errorf(p, format, args...)
+	}
+}
+
+// diagnosed adds what the compiler says of a script.
+func (f *findings) diagnosed(p place, d nicl.Diagnostic) {
+	if d.Futile {
+		f.futilef(p, "%s", d.Message)
+	} else {
+		f.add(p, Severity(d.Severity), d.Message)
+	}
+}
 
 func (f *findings) errorf(p place, format string, args ...any) {
 	f.add(p, Error, fmt.Sprintf(format, args...))

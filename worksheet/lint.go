@@ -62,7 +62,7 @@ func (l *loader) lintScripts(definitions []*definition) {
 		_, diagnostics := nicl.Compile(registers, l.options)
 		for _, d := range diagnostics {
 			if field := versions[d.Register]; round < len(field) {
-				l.add(field[round].inScript(d.Position), Severity(d.Severity), d.Message)
+				l.diagnosed(field[round].inScript(d.Position), d)
 			}
 		}
 	}

@@ -98,7 +98,7 @@ func TestFindingsOfFiles(t *testing.T) {
 	lint(t, files{"data.csv": "plot,mass\nA,1\n"}, "data.csv:1: error: this is not a worksheet…")
 	lint(t, files{"w.csv": "table,fieldName,dataTyp\nt,a,real\n"}, "w.csv:1: error: there is no column dataType; is dataTyp meant to be it?")
 	lint(t, files{"w.csv": "table,fieldName,dataType,parserToCreat\nt,a,real,[1]\n,b,real,\nt,,real,\n"},
-		"w.csv:1: warning: column parserToCreat is ignored; did you mean parserToCreate?",
+		"w.csv:1: error: column parserToCreat is ignored…; did you mean parserToCreate (or create)?",
 		"w.csv:2: warning: t.a: the table has no productID…",
 		"w.csv:3: error: b: the row has no table",
 		"w.csv:4: error: t: the row has no fieldName")

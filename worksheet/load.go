@@ -26,6 +26,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 	var definitions []*definition
 	for _, s := range sources {
 		switch dir := path.Dir(s.name); {
+		case isPolygons(s):
 		case dir == referenceDir:
 			l.readReference(s)
 		case dir == formsDir:
@@ -39,6 +40,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 	if len(definitions) == 0 && !slices.ContainsFunc(l.list, isError) {
 		l.errorf(place{file: "."}, "the folder has no worksheet: no .csv or .xlsx file with a row for each field")
 	}
+	l.readPolygons(definitions)
 	var drafts []*draft
 	for _, group := range groupDefinitions(definitions) {
 		d := l.compile(group)
@@ -52,7 +54,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 		return nil, findings
 	}
 	l.workbook.options, l.workbook.mark = l.options, l.edition.mark()
-	l.workbook.hash = hashSources(sources, l.workbook.mark)
+	l.workbook.hash = hashSources(l.workbook.sources, l.workbook.mark)
 	return l.workbook, findings
 }
 
@@ -102,7 +104,7 @@ func (l *loader) readFunctions(s source) {
 	var diagnostics []nicl.Diagnostic
 	l.options.Functions, diagnostics = nicl.CompileFunctions(text)
 	for _, d := range diagnostics {
-		l.add(place{file: s.name, text: text, offset: d.Offset}, Severity(d.Severity), d.Message)
+		l.diagnosed(place{file: s.name, text: text, offset: d.Offset}, d)
 	}
 }
 

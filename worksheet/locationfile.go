@@ -3,6 +3,7 @@ package worksheet
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -69,13 +70,32 @@ func (f *locationFile) zoneOf(name string, here place) int32 {
 	at, ok := f.known[name]
 	if !ok {
 		zone, err := time.LoadLocation(strings.Clone(name))
-		if err != nil || name == "Local" {
-			f.errorf(here, "%s is not a time zone; use an IANA name such as America/Denver", name)
+		if err != nil {
+			zone = fixedZone(name)
+		}
+		if zone == nil || name == "Local" {
+			f.errorf(here, "%s is not a time zone; use an IANA name such as America/Denver, or an offset such as UTC-07:00", name)
 		}
 		at = int32(len(f.zones))
 		f.known[name], f.zones = at, append(f.zones, zone)
 	}
 	return at
+}
+
+var offsetSyntax = regexp.MustCompile(`^(?i:UTC|GMT)? ?([-+])(\d\d?)(?::?([0-5]\d))?$`)
+
+// fixedZone returns the zone of clocks that never change, as a logger's, or nil if the text is no offset.
+func fixedZone(text string) *time.Location {
+	const mostHours = 14
+	parts := offsetSyntax.FindStringSubmatch(strings.Replace(text, "−", "-", 1))
+	if parts == nil {
+		return nil
+	}
+	offset, err := time.ParseDuration(parts[1] + parts[2] + "h" + cmp.Or(parts[3], "0") + "m")
+	if err != nil || offset.Abs() > mostHours*time.Hour {
+		return nil
+	}
+	return time.FixedZone("", int(offset.Seconds()))
 }
 
 func (f *locationFile) link() {

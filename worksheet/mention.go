@@ -29,6 +29,7 @@ type mentionRoom struct {
 func (s *Worksheet) prepare(row *Row, job *sample.Job, m *mentions, room *mentionRoom, stored bool) {
 	job.Maker = sample.Maker{Position: row.in.Position, Child: row.Child, Product: s.product, Table: s.table, RecordID: row.ID}
 	job.Upload, job.Line, job.Derives = row.in.Upload, row.in.Line, s.samples.derives
+	job.IsMain = s.samples.isMain
 	if !s.samples.needs && !stored {
 		return
 	}

@@ -27,6 +27,7 @@ const (
 	RuleKey       = "key"       // a key field is blank
 	RuleBudget    = "budget"    // the record takes more work or memory than any may
 	RuleColumn    = "column"    // a warning that no field takes a column
+	RuleCreate    = "create"    // a warning that a create script threw a typed value away
 )
 
 // A Failure is one thing wrong with a row, or one warning.

@@ -29,11 +29,13 @@ func (l *loader) readReference(s source) {
 		l.unreadable(s.name, err)
 		return
 	}
-	switch t := (table{s.name, reader, &l.findings}); name {
+	switch t := (table{file: s.name, reader: reader, findings: &l.findings}); name {
 	case "lovs":
 		l.readLists(t)
 	case "locations":
-		t.warnOfMisspeltColumns(referenceColumns[name])
+		for _, column := range t.ignoredColumns(referenceColumns[name]) {
+			t.warnOfMisspelt(column)
+		}
 		l.workbook.locations = readLocations(t)
 		l.options.Reference.AddLocationTypes(l.workbook.locations.types...)
 	default:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl"
+	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
 // samples is what a worksheet does with samples.
@@ -18,6 +19,7 @@ type samples struct {
 	early          []int
 	sources        []bool
 	needs, derives bool
+	isMain         func(*sample.Claim) bool // the workbook's, bound once
 }
 
 // A sampleField is a field with EXISTS, DOES_NOT_EXIST or MIGHT_EXIST.
@@ -65,7 +67,7 @@ func (d *draft) markSampleFinders() {
 }
 
 func (d *draft) compileSamples() {
-	s := &samples{bySlot: slices.Repeat([]int{-1}, len(d.fields))}
+	s := &samples{bySlot: slices.Repeat([]int{-1}, len(d.fields)), isMain: d.Worksheet.workbook.isMain}
 	refers, deriving := false, -1
 	for slot, info := range d.info {
 		refers = refers || info.RefersToSample
@@ -97,6 +99,15 @@ func (d *draft) compileSamples() {
 	if len(s.fields) > 0 || refers {
 		s.sources, d.samples = d.sourcesOf(s.early), s
 	}
+}
+
+// isMain reports whether a claim was made by the main sample field of its table.
+func (w *Workbook) isMain(c *sample.Claim) bool {
+	s := w.bySubject[subject{Token(c.Product), Token(c.Table)}]
+	if s == nil || s.samples == nil {
+		return false
+	}
+	return slices.ContainsFunc(s.samples.fields, func(f sampleField) bool { return f.main && s.fields[f.slot].Name == c.Field })
 }
 
 // checkSampleColumns finds roles and classes on fields that have no use for them.

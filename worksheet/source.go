@@ -76,6 +76,8 @@ func belongs(name string) bool {
 		return false
 	case dir == formsDir+"/":
 		return extension(name) == ".json"
+	case dir == referenceDir+"/" && extension(name) == polygonsExtension:
+		return true
 	}
 	return name == functionsFile || slices.Contains(tableExtensions, extension(name))
 }
@@ -148,7 +150,7 @@ func Unpack(archive []byte) (*Workbook, error) {
 		return nil, fmt.Errorf("unpacking the workbook: %w", err)
 	}
 	l := newLoader(sources)
-	l.edition.first = files.Comment != editionMark
+	l.edition.first, l.published, l.options.Published = files.Comment != editionMark, true, true
 	workbook, findings := l.load()
 	if at := slices.IndexFunc(findings, isError); at >= 0 {
 		return nil, fmt.Errorf("the workbook does not compile: %s", findings[at])

@@ -16,6 +16,7 @@ type table struct {
 	file   string // with the sheet, if the file has several
 	reader *tabular.Reader
 	*findings
+	peek func(row []string) // if set, sees the whole of each row
 }
 
 // openTables opens each sheet of a file. expect helps to find their headers.
@@ -39,7 +40,7 @@ func (f *findings) openTables(s source, expect []string) []table {
 			f.unreadable(file, err)
 			continue
 		}
-		tables = append(tables, table{file, reader, f})
+		tables = append(tables, table{file: file, reader: reader, findings: f})
 	}
 	return tables
 }
@@ -100,6 +101,9 @@ func (t table) eachOf(columns []int, do func(line int, cells []string)) {
 		if len(row.Unnamed) > 0 {
 			t.errorf(here, "column %s has a value but no header; a cell that holds the separator needs double quotes", row.Unnamed[0].Column)
 			continue
+		}
+		if t.peek != nil {
+			t.peek(row.Cells)
 		}
 		for i, column := range columns {
 			if cells[i] = ""; column < 0 {

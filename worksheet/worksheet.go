@@ -12,6 +12,7 @@ import (
 type Worksheet struct {
 	workbook       *Workbook
 	product, table string
+	files          []string // that define its fields
 	fields         []Field
 	slots          map[string]int // of each field's name
 	headers        map[string]int // of each folded header, or -1 if two fields have it
@@ -23,6 +24,8 @@ type Worksheet struct {
 	start, end, location int // the slots of these roles, or -1
 	key                  *key
 	samples              *samples
+
+	losses []loss // of the fields whose create scripts may throw a cell away
 
 	idleUIDs []int // the slots of the UIDs that only the values show
 	judgesID bool

@@ -57,7 +57,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	workbook, err := loadSound(c.Workbook)
+	workbook, warnings, err := loadSound(c.Workbook)
 	if err != nil {
 		return err
 	}
@@ -66,6 +66,9 @@ func (c *checkCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer files.Close()
+	if err := report.Findings(os.Stderr, files.Concerning(warnings)); err != nil {
+		return err
+	}
 	files.PrintWarnings(os.Stderr)
 
 	out := &report.Rows{To: os.Stdout, JSONL: c.Format == "jsonl", Explain: c.Explain, Lines: c.Line}
@@ -137,20 +140,20 @@ func parseNow(typed string) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("--now is %q; it must be a time such as 2024-06-01 or 2024-06-01T08:00Z", typed)
 }
 
-// loadSound loads a workbook, or prints its errors. Its warnings are for nicl lint.
-func loadSound(dir string) (*worksheet.Workbook, error) {
+// loadSound returns a workbook and its warnings, or prints its errors.
+func loadSound(dir string) (*worksheet.Workbook, []worksheet.Finding, error) {
 	if info, err := os.Stat(dir); err != nil {
-		return nil, fmt.Errorf("--workbook: %w", err)
+		return nil, nil, fmt.Errorf("--workbook: %w", err)
 	} else if !info.IsDir() {
-		return nil, fmt.Errorf("--workbook: %s is a file; name the folder that holds it", dir)
+		return nil, nil, fmt.Errorf("--workbook: %s is a file; name the folder that holds it", dir)
 	}
 	workbook, findings, err := lint.Folder(dir)
 	if workbook != nil || err != nil {
-		return workbook, err
+		return workbook, findings, err
 	}
 	findings = slices.DeleteFunc(findings, func(f worksheet.Finding) bool { return f.Severity != worksheet.Error })
 	if err := report.Findings(os.Stderr, findings); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return nil, invalid.Errorf("the workbook has %s, so no file was checked", report.Count(len(findings), "error"))
+	return nil, nil, invalid.Errorf("the workbook has %s, so no file was checked", report.Count(len(findings), "error"))
 }

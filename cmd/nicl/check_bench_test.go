@@ -56,7 +56,11 @@ func benchmarkCheck(b *testing.B, copies int, tables ...string) {
 	if err := os.CopyFS(rules, survey.Workbook()); err != nil {
 		b.Fatal(err)
 	}
-	workbook, records := must(loadSound(rules)), survey.Generate(1)
+	workbook, _, err := loadSound(rules)
+	if err != nil {
+		b.Fatal(err)
+	}
+	records := survey.Generate(1)
 	var paths []string
 	rows := 0
 	for _, table := range tables {

@@ -27,7 +27,7 @@ func (s surroundings) load() (desk.Desk, error) {
 	if s.Workbook == "" {
 		return desk.New(nil, now, s.Lab), nil
 	}
-	workbook, err := loadSound(s.Workbook)
+	workbook, _, err := loadSound(s.Workbook)
 	if err != nil {
 		return desk.Desk{}, err
 	}

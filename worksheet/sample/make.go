@@ -143,7 +143,9 @@ func (v *View) Accept(start, end time.Time, location string) {
 	needed := v.needed()
 	var main []Ref
 	for i := range v.made {
-		if m := &v.made[i]; m.Main && !m.shared() && len(v.made) > 1 {
+		// A shared sample has the parents of all its makers, so a child of it would
+		// take other rows' ancestors for its own. A row that needs nothing has none to lose.
+		if m := &v.made[i]; m.Main && (!m.shared() || len(needed) == 0) && len(v.made) > 1 {
 			main = append(main, Ref{Class: m.Class, Tag: cmp.Or(m.Tag, m.Barcode)})
 		}
 	}

@@ -63,6 +63,9 @@ type found struct {
 
 func (v *View) find(need Need) found {
 	byTag, byBarcode := v.read(need.Tag), v.read(need.Barcode)
+	if len(need.Classes) == 0 {
+		byTag, byBarcode = v.preferMain(Need{Tag: need.Tag}, byTag), v.preferMain(Need{Barcode: need.Barcode}, byBarcode)
+	}
 	first, other := Need{Classes: need.Classes, Tag: need.Tag}.firstOfClasses(v.visible(byTag))
 	if first == nil {
 		first, other = Need{Classes: need.Classes, Barcode: need.Barcode}.firstOfClasses(v.visible(byBarcode))
@@ -90,6 +93,36 @@ func (v *View) find(need Need) found {
 		return found{problem: Problem{Kind: Missing}}
 	}
 	return found{claim: first}
+}
+
+// preferMain leaves out each claim whose row has also made the needed tag, or
+// barcode, as its main sample. A row's claims are neighbours, since they rank alike.
+func (v *View) preferMain(need Need, claims []*Claim) []*Claim {
+	if v.job.IsMain == nil {
+		return claims
+	}
+	var kept []*Claim // nil until one is left out
+	for from, to := 0, 0; from < len(claims); from = to {
+		for to = from + 1; to < len(claims) && claims[to].maker() == claims[from].maker(); {
+			to++
+		}
+		ofRow, main := claims[from:to], -1
+		if len(ofRow) > 1 {
+			main = slices.IndexFunc(ofRow, func(c *Claim) bool { return need.names(c) && v.job.IsMain(c) })
+		}
+		switch {
+		case main >= 0 && kept == nil:
+			kept = append(slices.Clone(claims[:from]), ofRow[main])
+		case main >= 0:
+			kept = append(kept, ofRow[main])
+		case kept != nil:
+			kept = append(kept, ofRow...)
+		}
+	}
+	if kept == nil {
+		return claims
+	}
+	return kept
 }
 
 // firstOfClasses returns the first claim that the need names, and the first of

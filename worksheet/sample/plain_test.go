@@ -59,6 +59,9 @@ func (w *plainWorld) find(n sample.Need) (sample.Claim, sample.Kind) {
 	inClass := where(w.visible, func(c sample.Claim) bool { return n.Classes == nil || slices.Contains(n.Classes, c.Class) })
 	byTag := where(inClass, func(c sample.Claim) bool { return match(n.Tag, c.Tag) })
 	byBarcode := where(inClass, func(c sample.Claim) bool { return match(n.Barcode, c.Barcode) })
+	if n.Classes == nil {
+		byTag, byBarcode = mainOfEachRow(byTag), mainOfEachRow(byBarcode)
+	}
 	found := byTag
 	if len(found) == 0 {
 		found = byBarcode
@@ -76,6 +79,14 @@ func (w *plainWorld) find(n sample.Need) (sample.Claim, sample.Kind) {
 		}
 	}
 	return found[0], sample.None
+}
+
+func isMain(c *sample.Claim) bool { return c.Field == "main" }
+
+func mainOfEachRow(claims []sample.Claim) []sample.Claim {
+	return where(claims, func(c sample.Claim) bool {
+		return isMain(&c) || !slices.ContainsFunc(claims, func(d sample.Claim) bool { return d.RecordID == c.RecordID && isMain(&d) })
+	})
 }
 
 func (w *plainWorld) Need(i int) sample.Problem {
@@ -149,10 +160,10 @@ func (w *plainWorld) Make(m sample.Made) sample.Problem {
 func (w *plainWorld) accept() {
 	for _, m := range w.made {
 		c := sample.Claim{
-			Class: m.Class, Tag: m.Tag, Barcode: m.Barcode, Pooled: m.Pooled, Shared: m.Pooled || !m.Exclusive,
+			Class: m.Class, Tag: m.Tag, Barcode: m.Barcode, Field: m.Field, Pooled: m.Pooled, Shared: m.Pooled || !m.Exclusive,
 			RecordID: w.row.ID, Position: w.row.Position, Generation: w.generation, Parents: w.needed(),
 		}
-		if main := w.made[0]; main.Main && !m.Main && main.Exclusive && !main.Pooled {
+		if main := w.made[0]; main.Main && !m.Main && (main.Exclusive && !main.Pooled || len(w.row.Needs) == 0) {
 			c.Parents = []sample.Ref{{Class: main.Class, Tag: cmp.Or(main.Tag, main.Barcode)}}
 		}
 		c.Parents = slices.DeleteFunc(c.Parents, func(r sample.Ref) bool {

@@ -68,6 +68,9 @@ func (r row) evaluate(w world) string {
 		if m.Class == "" && complete {
 			m.Class = "of-" + w.Class()
 		}
+		if m.Main {
+			m.Field = "main"
+		}
 		if p := w.Make(m); p.Kind != sample.None {
 			note("rival "+p.Claim.RecordID, p)
 		}
@@ -108,7 +111,7 @@ func settle(t *testing.T, rows []row, store sample.Store) ([]result, [][]sample.
 	t.Helper()
 	jobs := make([]sample.Job, len(rows))
 	for i, r := range rows {
-		jobs[i] = sample.Job{Maker: sample.Maker{RecordID: r.ID, Position: r.Position}, Needs: r.Needs, Derives: r.Derives, Expected: r.Makes}
+		jobs[i] = sample.Job{Maker: sample.Maker{RecordID: r.ID, Position: r.Position}, Needs: r.Needs, Derives: r.Derives, Expected: r.Makes, IsMain: isMain}
 	}
 	results, reads := make([]result, len(rows)), make([][]sample.Key, len(rows))
 	err := sample.Settle(t.Context(), jobs, store, func(i int, view *sample.View) {

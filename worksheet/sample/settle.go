@@ -15,6 +15,9 @@ type Job struct {
 	Line   int
 	// Needs are the samples in the row's EXISTS fields, in the worksheet's order.
 	Needs []Need
+	// IsMain tells whether a claim is its row's main sample, which a need of any
+	// class prefers to the row's others of the same tag. It may be nil.
+	IsMain func(*Claim) bool
 	// Expected are the samples that the row will probably make, and Derives tells
 	// that it will probably walk up the tree. They only save calls to the store.
 	Expected []Made

@@ -76,12 +76,17 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 	}
 	p := &preparation{script: s, call: n, nodes: nodes, ctx: ctx, location: noSlot}
 	site := &eval.Site{Name: n.Name.Text, Func: f, Args: make([]eval.Arg, len(nodes)), Compiler: p}
-	args := make([]code, len(nodes))
+	args, readCell := make([]code, len(nodes)), s.readsCell
 	for i, node := range nodes {
 		args[i], site.Args[i] = s.argument(f.Param(i), node, ctx)
 	}
+	if f.Name == "VOID" || f.Name == "DERIVE_FROM_SAMPLE_TREE" {
+		s.readsCell = readCell // They take @, but make nothing of it.
+		s.blanksCell = s.blanksCell || f.Name == "VOID"
+	}
 	s.uses |= f.Uses
 	s.lintCall(f, n, nodes, args, ctx)
+	s.lintValidator(f, n, nodes, args)
 	c, ok := p.prepare(site)
 	if ok && f.Shortcut != nil && args[0].isIn && !s.scope.NoShortcuts {
 		c.eval = f.Shortcut(site, c.eval)
@@ -112,7 +117,11 @@ func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, 
 	var c code
 	switch param.Mode {
 	case eval.Eager:
-		c = s.operand(n, ctx)
+		if param.Forgiving {
+			c = s.forgiving(n, ctx)
+		} else {
+			c = s.operand(n, ctx)
+		}
 		arg.Implied = c.isIn
 	case eval.Field:
 		c = s.fieldArgument(n)

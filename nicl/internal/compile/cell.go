@@ -14,7 +14,7 @@ const cellFunction = "CELL"
 
 // ReadCell says that the script calls the built-in CELL.
 func (p *preparation) ReadCell() {
-	p.program.KeepsCells = true
+	p.program.KeepsCells, p.readsCell = true, true
 	if !p.check {
 		p.convertLate()
 	}
@@ -30,7 +30,7 @@ func (s *script) convertLate() {
 // initialShape is that of the register's value as its script begins.
 func (s *script) initialShape() shape {
 	own := ofKind(s.declarations[s.slot].Type.Kind())
-	own.slot = s.slot
+	own.slot, own.mayBeCell = s.slot, !s.check
 	if s.check || own.kind == value.KindText {
 		return own
 	}

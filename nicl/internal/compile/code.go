@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/niclstream/niclstream/nicl/internal/eval"
+	"github.com/niclstream/niclstream/nicl/internal/syntax"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
@@ -20,6 +21,10 @@ type shape struct {
 	listLike []int
 	// sampleClass says that it is the result of SAMPLE_CLASS.
 	sampleClass bool
+	// mayBeCell says that it may be the initial value of the register being created.
+	mayBeCell bool
+	// fixedBy is the statement of a check that put a constant in the place of the field's value, or nil.
+	fixedBy syntax.Node
 }
 
 func ofKind(k value.Kind) shape {
@@ -38,6 +43,7 @@ func (s shape) or(other shape) shape {
 		s.slot = noSlot
 	}
 	s.list, s.sampleClass = s.list || other.list, s.sampleClass && other.sampleClass
+	s.mayBeCell, s.fixedBy = s.mayBeCell || other.mayBeCell, nil
 	for _, slot := range other.listLike {
 		if !slices.Contains(s.listLike, slot) {
 			s.listLike = append(slices.Clip(s.listLike), slot)
@@ -61,6 +67,8 @@ type code struct {
 	isIn, isRead bool
 	// isOffset says that it adds or subtracts two constants or registers, as in collectDate - 12hr.
 	isOffset bool
+	// isUnknown says that it is a name that nothing defines.
+	isUnknown bool
 	// validator says that it passes a value on or fails, and has its verdict as a condition.
 	validator bool
 	// keepsVoid says that, given VOID, it does nothing but pass it on.
@@ -74,6 +82,8 @@ type context struct {
 	in shape
 	// check says that the node is a statement of a check, where FALSE fails.
 	check bool
+	// isStatement says that the node is a statement of any script, not an operand.
+	isStatement bool
 	// last says that nothing in the script uses the node's value.
 	last bool
 	// conditional says that the node may not be evaluated.

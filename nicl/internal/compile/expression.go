@@ -21,7 +21,9 @@ func (s *script) operands(nodes []syntax.Node, ctx context) []code {
 }
 
 func (s *script) condition(n syntax.Node, ctx context) eval.Cond {
-	return s.asCondition(n, s.operand(n, ctx.underCondition()))
+	c := s.operand(n, ctx.underCondition())
+	s.lintCondition(n, c)
+	return s.asCondition(n, c)
 }
 
 func (s *script) asCondition(n syntax.Node, c code) eval.Cond {
@@ -29,7 +31,7 @@ func (s *script) asCondition(n syntax.Node, c code) eval.Cond {
 	case c.sample != "":
 		s.errorf(n.Extent(), "%s cannot be a condition, because a record must not be accepted for a sample's absence", c.sample)
 	case !c.isLogical() && c.kind != value.KindAny && c.kind != value.KindVoid:
-		s.warnf(n.Extent(), "%s is %s, so as a condition it is never TRUE", s.subject(n), c.kind.Phrase())
+		s.futileInCheckf(n.Extent(), "%s is %s, so as a condition it is never TRUE", s.subject(n), c.kind.Phrase())
 	}
 	return c.truth()
 }
@@ -39,6 +41,7 @@ func (s *script) expression(n syntax.Node, ctx context) code {
 	case *syntax.Literal:
 		return constant(n.Value)
 	case *syntax.InValue:
+		s.readsCell = s.readsCell || ctx.in.mayBeCell
 		return inValue(ctx)
 	case *syntax.Name:
 		return s.resolve(n, ctx)
@@ -53,7 +56,7 @@ func (s *script) expression(n syntax.Node, ctx context) code {
 	case *syntax.Or:
 		return s.or(n, ctx)
 	case *syntax.List:
-		return s.list(n, ctx)
+		return s.listOf(n, s.operands(n.Items, ctx))
 	case *syntax.Bind:
 		return s.bind(n, ctx)
 	case *syntax.Assign:
@@ -95,8 +98,7 @@ func made(m *eval.Machine, rule string, v, result value.Value, err error) (value
 	return result, nil
 }
 
-func (s *script) list(n *syntax.List, ctx context) code {
-	items := s.operands(n.Items, ctx)
+func (s *script) listOf(n *syntax.List, items []code) code {
 	exprs := evaluators(items)
 	return s.fold(n, code{shape: ofKind(value.KindList), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		values, err := evaluateAll(m, in, exprs)

@@ -119,6 +119,8 @@ type script struct {
 	initial, result   shape
 	reads             []read
 	readsAny          bool
+	readsCell         bool // it makes something of the initial value
+	blanksCell        bool // it names VOID
 	readsNeeds        *syntax.Span
 	uses              eval.Uses
 	failed, overgrown bool
@@ -171,6 +173,7 @@ func (s *script) compile() {
 	} else {
 		s.program.Registers[s.slot].Create, s.result = compiled, whole.shape
 		s.lintResult(whole)
+		s.facts[s.slot].IgnoresCell, s.facts[s.slot].NamesVoid = !s.readsCell && !s.readsAny, s.blanksCell
 	}
 }
 
@@ -197,19 +200,24 @@ func (s *script) warnf(at syntax.Span, format string, args ...any) {
 }
 
 func (s *script) diagnose(at syntax.Span, warning bool, message string) {
+	s.report(at, Diagnostic{Warning: warning, Message: message})
+}
+
+// report adds a diagnostic, of which the caller gives the severity and the message.
+func (s *script) report(at syntax.Span, d Diagnostic) {
 	if len(s.expanding) > 0 {
-		message = "in " + s.expanding[len(s.expanding)-1].Name.Text + ": " + message
+		d.Message = "in " + s.expanding[len(s.expanding)-1].Name.Text + ": " + d.Message
 	}
 	at = s.place(at)
-	d := Diagnostic{Register: s.slot, Check: s.check, Start: at.Start, End: at.End, Warning: warning, Message: value.Printable(message, 1000)}
+	d.Register, d.Check, d.Start, d.End, d.Message = s.slot, s.check, at.Start, at.End, value.Printable(d.Message, 1000)
 	// However many warnings there are, the first error gets through.
-	if s.reported[d] || len(s.reported) >= maxDiagnostics && (warning || s.failed) {
+	if s.reported[d] || len(s.reported) >= maxDiagnostics && (d.Warning || s.failed) {
 		return
 	}
 	if s.reported == nil {
 		s.reported = map[Diagnostic]bool{}
 	}
-	s.reported[d], s.failed = true, s.failed || !warning
+	s.reported[d], s.failed = true, s.failed || !d.Warning
 	s.diagnostics = append(s.diagnostics, d)
 }
 

@@ -58,7 +58,11 @@ func (s *script) lintComparison(n *syntax.Binary, x, y code) {
 		}
 	case syntax.Equal, syntax.NotEqual:
 		if y.constant && y.value.IsSequence() && !y.value.IsBlank() && isSingle(x.kind) && !x.list && !s.splits(x.slot) {
-			s.warnf(n.OpSpan, "%s is never equal to a whole list; did you mean IN?", s.subject(n.X))
+			s.futileInCheckf(n.OpSpan, "%s is never equal to a whole list; did you mean IN?", s.subject(n.X))
+		}
+		if !canMeet(x, y) && (x.kind == value.KindBool || y.kind == value.KindBool) {
+			s.futileInCheckf(n.Y.Extent(), "%s is never equal to %s; a boolean is TRUE or FALSE, without quotes", s.describe(n.X, x), s.describe(n.Y, y))
+			return
 		}
 		s.lintEquality(n.X, x, n.Y, y)
 		if !y.constant {
@@ -157,7 +161,7 @@ func (s *script) arithmeticKind(n *syntax.Binary, x, y code) value.Kind {
 		return value.KindText
 	}
 	if n.Op == syntax.Add && (s.isTypedText(x) && y.kind == value.KindNumber || s.isTypedText(y) && x.kind == value.KindNumber) {
-		s.warnf(n.OpSpan, "+ joins, because this script gets its cell as text; to add, put [NUMBER] before it")
+		s.warnf(n.OpSpan, "+ joins, because this script gets its cell as text; to add, put [NUM] before it")
 	}
 	if !isSingle(x.kind) || !isSingle(y.kind) || allConstant(x, y) {
 		return value.KindAny
@@ -217,21 +221,13 @@ func (s *script) lintCall(f *eval.Func, n *syntax.Call, nodes []syntax.Node, arg
 	switch f.Name {
 	case "GREATER_THAN", "GREATER_THAN_OR_EQUAL_TO", "LESS_THAN", "LESS_THAN_OR_EQUAL_TO":
 		s.lintOrdering(nodes[0], args[0], nodes[1], args[1])
+	case "BETWEEN":
+		s.lintOrdering(nodes[0], args[0], nodes[1], args[1])
+		s.lintOrdering(nodes[0], args[0], nodes[2], args[2])
 	case "MIN", "MAX", "SUM", "MEAN":
-		if len(n.Args) == 1 && args[0].constant && isSingle(args[0].kind) && ctx.in.kind != value.KindVoid {
+		if !ctx.check && len(n.Args) == 1 && args[0].constant && isSingle(args[0].kind) && ctx.in.kind != value.KindVoid {
 			s.warnf(n.Span, "%s uses @ only when it has no argument, so this is always %s; write %[1]s(@, %[2]s)", f.Name, s.subject(nodes[0]))
 		}
-	}
-}
-
-// lintUnused warns of a check that ends by making a value.
-func (s *script) lintUnused(n syntax.Node, c code, ctx context) {
-	switch n.(type) {
-	case *syntax.Bind, *syntax.Assign:
-		return
-	}
-	if ctx.last && c.slot != s.slot && (c.kind != value.KindAny || calledName(n) == "DEFAULT_TO") {
-		s.warnf(n.Extent(), "this has no effect, because a check never changes the value; it may belong in the create script")
 	}
 }
 

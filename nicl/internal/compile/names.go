@@ -62,7 +62,14 @@ func (s *script) unknownName(n *syntax.Name) code {
 		s.errorf(n.Span, "unknown function %s%s", n.Text, s.hint(n.Text, s.functionNames(), s.valueNames()))
 	default:
 		hint := s.hint(n.Text, s.valueNames(), s.functionNames())
-		s.diagnose(n.Span, true, fmt.Sprintf("unknown name %s, which is always blank%s", n.Text, hint))
+		miscased := s.isMiscased(n.Text)
+		if miscased {
+			hint = "; did you mean " + strings.ToUpper(n.Text) + "?"
+		}
+		s.report(n.Span, Diagnostic{Warning: true, Futile: miscased, Message: fmt.Sprintf("unknown name %s, which is always blank%s", n.Text, hint)})
+		c := unknown()
+		c.isUnknown = true
+		return c
 	}
 	return unknown()
 }
@@ -107,7 +114,7 @@ func (s *script) register(slot int, at syntax.Span) code {
 		c.listLike = []int{slot}
 		s.dependOn(s.script(slot, false), at)
 	} else if s.defining == nil {
-		c.kind = s.initial.kind
+		c.kind, s.readsCell = s.initial.kind, true
 	}
 	c.eval = func(m *eval.Machine, _ value.Value) (value.Value, error) { return m.Read(slot) }
 	return c

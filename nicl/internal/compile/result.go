@@ -8,8 +8,9 @@ type Diagnostic struct {
 	Register   int
 	Check      bool
 	Start, End int
-	Warning    bool
-	Message    string
+	// Futile marks the warning of a rule that checks nothing.
+	Warning, Futile bool
+	Message         string
 }
 
 // Class is a sample class that a script names.
@@ -28,6 +29,9 @@ type Facts struct {
 	List bool
 	// ConvertsLate says that the create script gets the cell as text.
 	ConvertsLate bool
+	// IgnoresCell says that the create script makes nothing of the initial value, though it may pass it on.
+	// NamesVoid says that it has VOID in it.
+	IgnoresCell, NamesVoid bool
 	// IsRead says that a script may read the value, by its name or a computed one.
 	IsRead bool
 	// Uses is what creating the value depends on, through other registers too.

@@ -30,6 +30,9 @@ func (s *script) statement(n syntax.Node, ctx context) code {
 		return s.branch(n.Cond, n.Body, ctx).alone(ctx)
 	}
 	c := s.expression(n, ctx)
+	if c.isUnknown && (ctx.check || ctx.isStatement) {
+		s.lintUnknownStatement(n)
+	}
 	if !ctx.check || c.validator {
 		return c
 	}
@@ -55,6 +58,7 @@ func (s *script) block(b *syntax.Block, ctx context) code {
 	var codes []code
 	var cases caseGroup
 	last := ctx.last
+	ctx.isStatement = true
 	for i := 0; i < len(b.Statements); {
 		if run := leadingCases(b.Statements[i:]); len(run) > 0 {
 			i += len(run)
@@ -205,7 +209,7 @@ func (s *script) cases(run []*syntax.Case, group *caseGroup, ctx context) code {
 	branches, result, matched := make([]branch, len(run)), ofKind(value.KindVoid), group.matched
 	for i, c := range run {
 		if group.exhausted {
-			s.warnf(c.Span, "this CASE never runs, because the _ before it always matches")
+			s.futileInCheckf(c.Span, "this CASE never runs, because the _ before it always matches")
 		}
 		group.exhausted = group.exhausted || c.Cond == nil
 		branches[i] = s.branch(c.Cond, c.Body, ctx)
@@ -233,8 +237,13 @@ func (s *script) cases(run []*syntax.Case, group *caseGroup, ctx context) code {
 
 // verdict gives a statement of a check its meaning: TRUE passes the in-value on, and FALSE fails it.
 func (s *script) verdict(n syntax.Node, c code, ctx context) code {
-	if c.kind != value.KindBool {
+	if c.kind == value.KindBool {
+		s.lintTest(n, c, ctx)
+	} else {
 		s.lintUnused(n, c, ctx)
+		if c.constant && len(s.expanding) == 0 {
+			c.fixedBy = n
+		}
 		if c.kind != value.KindAny {
 			return c
 		}

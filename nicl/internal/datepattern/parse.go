@@ -35,6 +35,9 @@ func (p *Pattern) Parse(s string, names *Names) (value.Value, error) {
 	}
 	r := reading{rest: s}
 	if p.read(&r, cmp.Or(names, english)) && r.rest == "" {
+		if r.get('h', 0) == 12 && r.numbers['a'] == 0 {
+			return value.Void, &value.Mismatch{Value: value.Text(s), Wanted: "clear without AM or PM, since 12 may be noon or midnight"}
+		}
 		if wall, ok := r.wall(); ok {
 			return r.date(wall)
 		}

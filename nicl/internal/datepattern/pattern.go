@@ -107,6 +107,9 @@ func (p *Pattern) has(letters string) bool {
 // HasZone reports whether the pattern shows a zone or an offset.
 func (p *Pattern) HasZone() bool { return p.has(zoneLetters) }
 
+// LacksHalfOfDay reports whether the pattern has the hour of a 12-hour clock without AM or PM.
+func (p *Pattern) LacksHalfOfDay() bool { return p.has("h") && !p.has("a") }
+
 // Doubt returns what is probably a slip in the pattern, or "".
 func (p *Pattern) Doubt() string {
 	switch {

@@ -100,6 +100,8 @@ type Param struct {
 	Type Type
 	// Blank lets such a blank through to Run, as VOID.
 	Blank bool
+	// Forgiving takes an argument that fails as VOID, unless it has reached a limit.
+	Forgiving bool
 	// Variadic makes the last parameter take any number of arguments.
 	Variadic bool
 	Mode     Mode

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/niclstream/niclstream/internal/spell"
+	"github.com/niclstream/niclstream/nicl/internal/geo"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
 
@@ -36,11 +37,14 @@ type Declaration struct {
 type Scope struct {
 	// ScriptsOnly says that none is at hand, and that its absence is no error.
 	ScriptsOnly bool
+	// Published says that the scripts are in use, and must compile if an earlier release compiled them.
+	Published bool
 	// NoShortcuts compiles every call and comparison onto its general path. Tests
 	// use it to show that the shortcuts change no result.
 	NoShortcuts  bool
 	Lists        map[string]*CodeList
 	Tables       map[string]*Table
+	Shapes       map[string]*geo.Collection
 	HasLocations bool
 	// LocationTypes are the types that the locations have, if they are known.
 	LocationTypes []string
@@ -60,6 +64,14 @@ func (s *Scope) Table(name string) (*Table, error) {
 		return table, nil
 	}
 	return nil, fmt.Errorf("the workbook has no reference/%s.csv%s", value.Printable(name, 80), spell.Hint(name, maps.Keys(s.Tables)))
+}
+
+// Polygons finds a file of polygons by name.
+func (s *Scope) Polygons(name string) (*geo.Collection, error) {
+	if shapes := s.Shapes[name]; shapes != nil {
+		return shapes, nil
+	}
+	return nil, fmt.Errorf("the workbook has no reference/%s.geojson%s", value.Printable(name, 80), spell.Hint(name, maps.Keys(s.Shapes)))
 }
 
 // CodeList is a list of values: codes in their order, each with an optional label.

@@ -44,6 +44,8 @@ type Compiler interface {
 	Declarations() []Declaration
 	// Warn adds a lint warning at the call.
 	Warn(format string, args ...any)
+	// Forbid adds an error at the call, which is a warning in a published workbook.
+	Forbid(reason string)
 	// Read makes the script depend on the named register, and returns its slot for Machine.Read.
 	Read(name string) (slot int, ok bool)
 	// ReadLocation is Read for the register with the location role.

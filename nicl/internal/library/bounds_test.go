@@ -82,7 +82,7 @@ type caller struct {
 func newCaller(t *testing.T, f *eval.Func) caller {
 	c := caller{t: t, arity: len(f.Params)}
 	if f.IsVariadic() {
-		c.arity = 2
+		c.arity = max(2, len(f.Params)-1)
 	}
 	registers := []nicl.Register{{Name: "a"}, {Name: "b"}, {Name: "c"}, {Name: "d"}}
 	names := []string{"a", "b", "c", "d"}[:c.arity]

@@ -1,6 +1,7 @@
 package library
 
 import (
+	"fmt"
 	"strings"
 	"time"
 
@@ -10,6 +11,15 @@ import (
 
 func init() {
 	define("Dates",
+		eval.Func{
+			Name: "DATE_OF", Params: params(anInteger("year"), anInteger("month"), anInteger("day")), Implied: eval.Never, Returns: eval.Date,
+			Summary: "The calendar day with these numbers, or VOID if one is blank. A day that the calendar lacks fails, and so does a year of two digits.",
+			Examples: []eval.Example{
+				{Script: "DATE_OF(1977, 8, 21)", Want: `{"date":"1977-08-21T00:00:00Z"}`},
+				{Script: "DATE_OF(2000, 4, day)", Set: `{"day":31}`, Fail: "DATE_OF"},
+			},
+			Run: dateOf,
+		},
 		eval.Func{
 			Name: "DATE_ADD", Params: params(aDate("date"), anInteger("count"), aText("unit")), Returns: eval.Date,
 			Summary: "The date so many units later, or earlier for a negative count. The unit is `year`, `quarter`, `month`, `week`, `day`, `hour`, `minute`, " +
@@ -54,6 +64,18 @@ func init() {
 			},
 		},
 	)
+}
+
+func dateOf(c eval.Call) (value.Value, error) {
+	year, month, day := c.Int(0), c.Int(1), c.Int(2)
+	if year < 100 || year > 9999 {
+		return value.Void, fmt.Errorf("the year is %d; it must have its century, and be at most 9999", c.Int64(0))
+	}
+	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	if t.Year() != year || int(t.Month()) != month || t.Day() != day {
+		return value.Void, fmt.Errorf("the calendar has no day %d in month %d of %d", c.Int64(2), c.Int64(1), year)
+	}
+	return value.Day(t)
 }
 
 var dateParts = map[string]func(time.Time) int{

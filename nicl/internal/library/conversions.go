@@ -10,6 +10,7 @@ import (
 func init() {
 	date := conversion("DATE", eval.Date, value.ToDate, "Reads text such as `2020-05-31`, `2020-05-31 14:30` or `2020-05-31T14:30:00-06:00` as a date.",
 		eval.Example{Script: "DATE('2020-05-31 14:30')", Want: `{"date":"2020-05-31T14:30:00Z"}`})
+	date.Run = func(c eval.Call) (value.Value, error) { return value.Each(c.Args[0], c.ReadDate) }
 	date.Aliases = []string{"AS_DATE"}
 	text := func(v value.Value) (value.Value, error) { return value.Text(v.String()), nil }
 	define("Conversions", date,

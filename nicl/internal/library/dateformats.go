@@ -1,6 +1,7 @@
 package library
 
 import (
+	"errors"
 	"strings"
 	"time"
 
@@ -39,17 +40,18 @@ func init() {
 		},
 		eval.Func{
 			Name: "PARSE_DATE", Params: params(aText("text"), aText("pattern")), Returns: eval.Date,
-			Summary:  "The date in a text that fits a pattern of `DATE_TIME_FORMAT`. Without a zone in the text it is as if typed without one, so `CONVERT_TO_UTC` may follow.",
+			Summary: "The date in a text that fits a pattern of `DATE_TIME_FORMAT`. Without a zone in the text it is as if typed without one, so `CONVERT_TO_UTC` may follow. " +
+				"A pattern with `h` needs `a`.",
 			Examples: examples("PARSE_DATE('20 May 2020 14:30', 'd MMM yyyy HH:mm')", `{"date":"2020-05-20T14:30:00Z"}`),
-			Prepare: parsing(1, datepattern.Compile, func(c eval.Call, p *datepattern.Pattern) (value.Value, error) {
+			Prepare: checkingPattern(parsing(1, datepattern.Compile, func(c eval.Call, p *datepattern.Pattern) (value.Value, error) {
 				return parseDate(c, p, nil)
-			}),
+			})),
 		},
 		eval.Func{
 			Name: "PARSE_DATE_IN", Params: params(aText("text"), aText("pattern"), aText("locale")), Returns: eval.Date,
 			Summary:  "As `PARSE_DATE`, with the month and day names of a language.",
 			Examples: examples("PARSE_DATE_IN('20 mai 2020', 'd MMMM yyyy', 'fr')", `{"date":"2020-05-20T00:00:00Z"}`),
-			Prepare:  parsingTwo(datepattern.Compile, locale.Names, parseDate),
+			Prepare:  checkingPattern(parsingTwo(datepattern.Compile, locale.Names, parseDate)),
 		},
 	)
 }
@@ -107,7 +109,27 @@ func formatDate(c eval.Call, f dateFormat, names *datepattern.Names) (value.Valu
 	return value.Text(f.format(c.Args[0].Time(), names)), nil
 }
 
+var errHalfOfDay = errors.New("h is the hour of a 12-hour clock, which can't be read without AM or PM; add a to the pattern, or write H")
+
+// checkingPattern finds the slips in a written pattern to parse by.
+func checkingPattern(prepare preparer) preparer {
+	return func(s *eval.Site) (eval.Run, error) {
+		source, _ := s.Constant(1)
+		switch p, err := datepattern.Compile(source.String()); {
+		case err != nil:
+		case p.LacksHalfOfDay():
+			s.Forbid(errHalfOfDay.Error())
+		case p.Doubt() != "":
+			s.Warn("in a date pattern, %s", p.Doubt())
+		}
+		return prepare(s)
+	}
+}
+
 func parseDate(c eval.Call, p *datepattern.Pattern, names *datepattern.Names) (value.Value, error) {
+	if !c.Site.Args[1].Constant && p.LacksHalfOfDay() {
+		return value.Void, errHalfOfDay
+	}
 	if err := payForPattern(c, c.Args[0], c.Text(1)); err != nil || c.Args[0].IsBlank() {
 		return value.Void, err
 	}

@@ -2,7 +2,9 @@ package library
 
 import (
 	"errors"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
@@ -25,7 +27,7 @@ func init() {
 		eval.Func{
 			Name: "CONVERT_TO_UTC", Params: []eval.Param{{Name: "date"}, {Name: "place"}}, Returns: eval.Date, Elementwise: true, Uses: eval.UsesLocations,
 			Summary: "Reads a date that was typed without a zone as wall time at the place, or at its nearest ancestor with a time zone. " +
-				"A date without a time is noon there. A repeated hour is its first occurrence, and a skipped one moves forward. " +
+				"A date without a time is noon there. A repeated hour is its first occurrence, and a skipped one moves forward, each with a warning. " +
 				"A date that was typed with a zone keeps its instant.",
 			Examples: []eval.Example{
 				{Script: "[CONVERT_TO_UTC('TOOL_001')]", In: `"2019-06-16T03:28"`, Want: `{"date":"2019-06-16T11:28:00Z"}`, Workbook: true},
@@ -117,20 +119,36 @@ func convertToUTC(c eval.Call) (value.Value, error) {
 	}
 	place, known := c.Location(c.Text(1))
 	if date := c.Args[0]; date.Kind() == value.KindDate && place.Zone != nil {
-		return c.Zones.InZone(date, place.Zone)
+		return atPlace(c, date, place.Zone)
 	}
 	return value.Each(c.Args[0], func(v value.Value) (value.Value, error) {
 		switch date, err := c.ReadDate(v); {
 		case err != nil:
 			return value.Void, err
 		case place.Zone != nil:
-			return date.InZone(place.Zone)
+			return atPlace(c, date, place.Zone)
 		case !date.IsZoneless():
 			return date, nil
 		default:
 			return value.Void, unknownZoneFault(c, date, known)
 		}
 	})
+}
+
+// atPlace gives a date a zone, with a warning if its clocks showed that time twice or never.
+func atPlace(c eval.Call, date value.Value, zone *time.Location) (value.Value, error) {
+	instant, err := c.Zones.InZone(date, zone)
+	occurrences := c.Zones.Occurrences(date, zone)
+	if err != nil || occurrences == 1 {
+		return instant, err
+	}
+	what := "skipped that time"
+	if occurrences > 1 {
+		what = "showed that time twice"
+	}
+	message := fmt.Sprintf("%s; the clocks of %s %s, so it is taken as %s; type its offset to be sure",
+		c.Introduce(-1, date), zone, what, instant.Time().Format("15:04-07:00"))
+	return instant, c.Warn(c.Site.Name, date, message)
 }
 
 func unknownZoneFault(c eval.Call, date value.Value, known bool) error {
@@ -157,7 +175,7 @@ func convertToUTCShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 	return func(m *eval.Machine, in value.Value) (value.Value, error) {
 		if name, _ := m.Result(slot); in.Kind() == value.KindDate && isShortText(name) {
 			if place, _ := m.Location(name.String()); place.Zone != nil {
-				if date, err := m.Zones.InZone(in, place.Zone); err == nil {
+				if date, err := m.Zones.InZone(in, place.Zone); err == nil && m.Zones.Occurrences(in, place.Zone) == 1 {
 					return date, nil
 				}
 			}

@@ -14,9 +14,10 @@ import (
 func init() {
 	define("Statistics",
 		eval.Func{
-			Name: "COUNT", Params: []eval.Param{{Name: "values", Variadic: true}}, Returns: eval.Number, Manual: true,
-			Summary:  "How many of the arguments, and of the elements of lists, are not VOID. Empty text counts.",
-			Examples: []eval.Example{{Script: "COUNT(('oak', 'elm'), VOID, '')", Want: "3"}},
+			Name: "COUNT", Params: []eval.Param{{Name: "values", Variadic: true, Forgiving: true}}, Returns: eval.Number, Manual: true,
+			Summary: "How many of the arguments, and of the elements of lists, are not VOID. Empty text counts. An argument that fails counts as 0, " +
+				"unless it has reached a limit or reads other rows or samples.",
+			Examples: []eval.Example{{Script: "COUNT(('oak', 'elm'), VOID, '')", Want: "3"}, {Script: "COUNT((NUM(x), 1))", Set: `{"x":"abc"}`, Want: "1"}},
 			Run: func(c eval.Call) (value.Value, error) {
 				return value.Int(len(slices.DeleteFunc(value.Flatten(nil, c.Args...), value.Value.IsVoid))), nil
 			},

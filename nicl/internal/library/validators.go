@@ -21,7 +21,8 @@ func init() {
 			},
 		},
 		eval.Func{
-			Name: "REQUIRE_NULL", Params: oneValue, Manual: true, Summary: "Passes only a blank.",
+			Name: "REQUIRE_NULL", Params: []eval.Param{{Name: "value", Forgiving: true}}, Manual: true,
+			Summary:  "Passes only a blank, or an argument that fails in a way that `COUNT` takes as 0.",
 			Examples: []eval.Example{{Script: "[REQUIRE_NULL]", In: `"a"`, Fail: "REQUIRE_NULL"}},
 			Validator: &eval.Validator{
 				Whole: true, Expect: expecting("be left blank"),
@@ -56,6 +57,16 @@ func init() {
 		limitValidator("GREATER_THAN_OR_EQUAL_TO", 0, 1, "at least", "no earlier than", "-1.5"),
 		limitValidator("LESS_THAN", -1, -1, "less than", "earlier than", "0"),
 		limitValidator("LESS_THAN_OR_EQUAL_TO", -1, 0, "at most", "no later than", "0.1"),
+		eval.Func{
+			Name: "BETWEEN", Params: params(anyValue("value"), anyValue("least"), anyValue("most")),
+			Summary: "Passes a number or a date from `least` to `most`, both included. A blank limit is no limit.",
+			Examples: []eval.Example{
+				{Script: "[BETWEEN(1, 4)]", In: "4", Want: "4"},
+				{Script: "[BETWEEN(1, 4)]", In: "4.5", Fail: "BETWEEN"},
+				{Script: "[BETWEEN(2020-01-01, until)]", In: `"2019-12-31"`, Set: `{"until":null}`, Fail: "BETWEEN"},
+			},
+			PrepareValidator: prepareBetween,
+		},
 		eval.Func{
 			Name: "FAIL", Params: []eval.Param{{Name: "value"}, {Name: "message", Variadic: true}}, Implied: eval.Always,
 			Summary: "Never passes, not even a blank. A message, if given, is what the sender reads; several are joined.",
@@ -150,6 +161,37 @@ func limitValidator(name string, from, to int, ofNumbers, ofDates, failing strin
 			},
 		},
 	}
+}
+
+func prepareBetween(s *eval.Site) (*eval.Validator, error) {
+	least, hasLeast := s.Constant(1)
+	most, hasMost := s.Constant(2)
+	if hasLeast && hasMost && !inOrder(least, most) {
+		return nil, fmt.Errorf("nothing is from %s to %s; the lower limit comes first, and a number has no commas", least.Describe(), most.Describe())
+	}
+	return &eval.Validator{
+		Test: func(c eval.Call, v value.Value) (bool, error) {
+			return inOrder(c.Args[1], v) && inOrder(v, c.Args[2]), nil
+		},
+		Expect: func(c eval.Call, _ value.Value) string {
+			switch {
+			case c.Args[1].IsBlank():
+				return "be at most " + c.Show(2)
+			case c.Args[2].IsBlank():
+				return "be at least " + c.Show(1)
+			}
+			return "be from " + c.Show(1) + " to " + c.Show(2)
+		},
+	}, nil
+}
+
+// inOrder reports whether a is at most b, or one of them is blank.
+func inOrder(a, b value.Value) bool {
+	if a.IsBlank() || b.IsBlank() {
+		return true
+	}
+	order, ok := value.Compare(a, b)
+	return ok && order <= 0
 }
 
 func mandatory(c eval.Call) (value.Value, error) {

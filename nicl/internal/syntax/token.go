@@ -66,7 +66,9 @@ const (
 	levelOr
 	levelAnd
 	levelNot
-	levelCompare
+	levelEqual
+	levelOrder
+	levelMember
 	levelAdd
 	levelMultiply
 	levelNegate
@@ -83,10 +85,14 @@ func (op Op) level() int {
 		return levelMultiply
 	case Power:
 		return levelPower
+	case In, Contains:
+		return levelMember
+	case Less, LessEqual, Greater, GreaterEqual:
+		return levelOrder
 	default:
-		return levelCompare
+		return levelEqual
 	}
 }
 
 // IsComparison reports whether op compares its operands, as IN and CONTAINS do too.
-func (op Op) IsComparison() bool { return op.level() == levelCompare }
+func (op Op) IsComparison() bool { return levelEqual <= op.level() && op.level() <= levelMember }

@@ -131,6 +131,27 @@ func instantOf(wall int64, zone *time.Location) int64 {
 	return wall - before
 }
 
+// Occurrences counts how often the clocks of a zone showed a time that was typed
+// without a zone: 0 if they skipped it, and 2 if they repeated it. For any other date it is 1.
+func (m *ZoneMemo) Occurrences(v Value, zone *time.Location) int {
+	wall := v.n
+	season := &m.seasons[wall>>23&int64(len(m.seasons)-1)]
+	if !v.IsZoneless() || v.IsTimeless() || season[0].holds(wall, zone) || season[1].holds(wall, zone) {
+		return 1
+	}
+	before, after := offsetAt(wall-secondsPerDay, zone), offsetAt(wall+secondsPerDay, zone)
+	if before == after {
+		return 1
+	}
+	count := 0
+	for _, offset := range [...]int64{before, after} {
+		if offsetAt(wall-offset, zone) == offset {
+			count++
+		}
+	}
+	return count
+}
+
 func offsetAt(seconds int64, zone *time.Location) int64 {
 	_, offset := time.Unix(seconds, 0).In(zone).Zone()
 	return int64(offset)
