@@ -7,6 +7,7 @@ import (
 	"testing/fstest"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -55,7 +56,9 @@ func wantRows(t *testing.T, stack *pipelinetest.Stack, sql string, want ...strin
 
 func queryRows(t *testing.T, stack *pipelinetest.Stack, sql string) []string {
 	t.Helper()
-	conn, err := pgx.Connect(t.Context(), stack.DatabaseURL)
+	config, err := pgxpool.ParseConfig(stack.DatabaseURL) // It takes out the options of a pool.
+	must(t, err)
+	conn, err := pgx.ConnectConfig(t.Context(), config.ConnConfig)
 	must(t, err)
 	defer conn.Close(t.Context())
 	rows, _ := conn.Query(t.Context(), sql, pgx.QueryExecModeSimpleProtocol)

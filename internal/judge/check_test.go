@@ -156,6 +156,18 @@ func TestACheckInBatchesGivesWhatOnePassDoes(t *testing.T) {
 	}
 }
 
+func TestABatchThatMakesTooMuchIsJudgedInParts(t *testing.T) {
+	defer func(before int64) { batchMakes = before }(batchMakes)
+	book, random := treeBook(t), rand.New(rand.NewPCG(2, 2))
+	for run := range 100 {
+		batchMakes = 1 + random.Int64N(8*rowBytes)
+		files := randomFiles(book, random)
+		if diff := cmp.Diff(allAtOnce(t, slices.Concat(files...)), checked(t, book, 100, false, files...)); diff != "" {
+			t.Fatalf("run %d: one pass (-) and the check (+) differ:\n%s", run, diff)
+		}
+	}
+}
+
 func TestALongChainInReverseIsExact(t *testing.T) {
 	book := treeBook(t)
 	var rows [][]string
