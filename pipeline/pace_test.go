@@ -47,7 +47,7 @@ func TestBatchesAreBoundedByWhatTheyMake(t *testing.T) {
 	const records, each = 40, 500_000
 	stack := pipelinetest.New(t)
 	stack.Publish(workbookOf(fmt.Sprintf("productID,table,fieldName,dataType,parserToCreate\nP,t,id,string,\nP,t,n,integer,\n"+
-		"P,t,long,string,\"[REPEAT('x', %d)]\"\n", each)))
+		"P,t,long,string,\"[PAD_END(id, %d, 'x')]\"\n", each)))
 	stack.Send(numbered("t", records)...)
 	stack.StartWorker()
 	stack.AwaitIdle()
@@ -62,7 +62,8 @@ func TestOtherTablesGoAheadOfASlowOne(t *testing.T) {
 	stack := pipelinetest.New(t)
 	stack.Publish(workbookOf(`productID,table,fieldName,dataType,parserToCreate
 P,slow,id,string,
-P,slow,n,integer,"[EDIT_DISTANCE(REPEAT('a', 4000) + id, REPEAT('b', 4000))]"
+P,slow,n,integer,
+P,slow,sum,real,"[SUM(MAP(RANGE(1, 50000 + n), SQRT))]"
 P,u,n,integer,
 `))
 	stack.Send(numbered("slow", slowRows)...)
