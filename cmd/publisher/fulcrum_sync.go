@@ -12,9 +12,10 @@ import (
 )
 
 type fulcrumSyncCommand struct {
-	Form     []string `placeholder:"ID" help:"Sync only these forms; by default all that feed the published workbook."`
-	Full     bool     `help:"Start again from the first record. Records already there stay as they are."`
-	PageSize int      `default:"250" placeholder:"N" help:"Records to ask for in one call; ${default} by default."`
+	Form         []string `placeholder:"ID" help:"Sync only these forms; by default all that feed the published workbook."`
+	Full         bool     `help:"Start again from the first record. Records already there stay as they are."`
+	PageSize     int      `default:"250" placeholder:"N" help:"Records to ask for in one call; ${default} by default."`
+	AllowDeletes int      `placeholder:"N" help:"Delete up to this many records of a form, even if that is a large share of it."`
 
 	Fulcrum fulcrumFlags `embed:""`
 	NATS    connect.NATS `embed:""`
@@ -22,7 +23,8 @@ type fulcrumSyncCommand struct {
 
 func (*fulcrumSyncCommand) Help() string {
 	return "Resumes where the last sync stopped, on any machine, so it is safe to interrupt and to run on a schedule. " +
-		"It finds new, edited and restored records; only webhooks tell of deleted ones."
+		"It finds new, edited and restored records, and deletes those that Fulcrum's history says were deleted. " +
+		"It stops and asks before deleting a large share of a form."
 }
 
 func (*fulcrumSyncCommand) Examples() string {
@@ -43,8 +45,8 @@ func (c *fulcrumSyncCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer client.Close()
-	syncer := fulcrum.Syncer{API: api, Stream: client, Log: log, PageSize: c.PageSize, Full: c.Full}
+	syncer := fulcrum.Syncer{API: api, Stream: client, Log: log, PageSize: c.PageSize, Full: c.Full, AllowDeletes: c.AllowDeletes}
 	return syncer.SyncAll(ctx, c.Form, func(formID string, result fulcrum.Result) {
-		report.SyncedForm(os.Stdout, formID, result.Sent, len(result.Refused), result.Through)
+		report.SyncedForm(os.Stdout, formID, result.Sent, result.Deleted, len(result.Refused), result.Through)
 	})
 }

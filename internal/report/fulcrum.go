@@ -21,8 +21,11 @@ func SavedForm(w io.Writer, path, name string, changed bool) {
 }
 
 // SyncedForm prints what a sync of a form did. through is zero if it reached no time.
-func SyncedForm(w io.Writer, id string, sent, refused int, through time.Time) {
+func SyncedForm(w io.Writer, id string, sent, deleted, refused int, through time.Time) {
 	line := fmt.Sprintf("form %s: %d sent", Printable(id), sent)
+	if deleted > 0 {
+		line += fmt.Sprintf(", %d deleted", deleted)
+	}
 	if refused > 0 {
 		line += fmt.Sprintf(", %d refused", refused)
 	}

@@ -34,6 +34,10 @@ type cursor struct {
 	Recent map[string]edition `json:"recent,omitempty"`
 	// Refused are the IDs of the records that were too large, to be tried again.
 	Refused []string `json:"refused,omitempty"`
+	// Every deletion that the history has before History is on the stream.
+	History time.Time `json:"history,omitzero"`
+	// Deleted is to deletions what Recent is to edits.
+	Deleted map[string]edition `json:"deleted,omitempty"`
 }
 
 type edition struct {
@@ -69,6 +73,19 @@ func (c *cursor) advance(through time.Time) {
 	}
 	oldest := c.Through.Add(-overlap).Unix() - 1
 	maps.DeleteFunc(c.Recent, func(_ string, e edition) bool { return e.Updated < oldest })
+}
+
+// advanceHistory notes that the deletions found in the history up to a time are on the stream.
+func (c *cursor) advanceHistory(through time.Time, found deletions) {
+	if through.After(c.History) {
+		c.History = through.UTC()
+	}
+	c.Deleted = map[string]edition{}
+	for id, deletion := range found {
+		if !deletion.UpdatedAt.Before(c.History.Add(-overlap)) && len(c.Deleted) < maxRecent {
+			c.Deleted[id] = editionOf(deletion)
+		}
+	}
 }
 
 // save stores the cursor. It needs no lock: if two syncs run at once, each

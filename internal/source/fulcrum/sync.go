@@ -24,18 +24,22 @@ type Syncer struct {
 	PageSize int
 	// Full starts from the first record, whatever the cursor says.
 	Full bool
+	// AllowDeletes is how many records of a form may be deleted even if that is a large share.
+	AllowDeletes int
 }
 
 // A Result tells what a sync of one form did, even one that failed.
 type Result struct {
-	Sent    int       // records, each to every table
-	Through time.Time // where the next sync resumes; zero for the beginning
-	Refused []error   // one for each record that the stream would not take
+	Sent     int       // records, each to every table
+	Deleted  int       // records that Fulcrum had deleted
+	Through  time.Time // where the next sync resumes; zero for the beginning
+	Refused  []error   // one for each record that the stream would not take
+	Withheld error     // why a large deletion was not made, if one was not
 }
 
 // SyncAll syncs forms of the published workbook, or all of them if none is named,
 // and tells of each. One that fails does not stop the others. If the only fault
-// is that records were refused, the error is [invalid.Err].
+// is that records were refused or deletions withheld, the error is [invalid.Err].
 func (s *Syncer) SyncAll(ctx context.Context, formIDs []string, tell func(formID string, result Result)) error {
 	workbook, _, err := s.Stream.Follow().Current(ctx)
 	if err != nil {
@@ -52,6 +56,9 @@ func (s *Syncer) SyncAll(ctx context.Context, formIDs []string, tell func(formID
 			return errors.New("interrupted; the next sync resumes from here")
 		}
 		refused = append(refused, result.Refused...)
+		if result.Withheld != nil {
+			refused = append(refused, fmt.Errorf("form %s: %w", id, result.Withheld))
+		}
 		if err != nil {
 			failed = append(failed, fmt.Errorf("form %s: %w", id, err))
 		}
@@ -78,7 +85,7 @@ func chooseForms(workbook *worksheet.Workbook, named []string) ([]string, error)
 	return all, nil
 }
 
-// Sync sends the records of a form that changed since its last sync.
+// Sync sends the records of a form that changed since its last sync, and then its deletions.
 func (s *Syncer) Sync(ctx context.Context, workbook *worksheet.Workbook, formID string) (Result, error) {
 	run := formSync{Syncer: s, tables: Tables(workbook, formID)}
 	bucket, err := s.Stream.Cursors(ctx)
@@ -106,7 +113,16 @@ func (s *Syncer) Sync(ctx context.Context, workbook *worksheet.Workbook, formID 
 		s.Log.Info("syncing", "form", formID, "sent", run.result.Sent, "through", run.result.Through)
 		return nil
 	})
-	return run.result, err
+	if err == nil {
+		err = run.syncDeletions(ctx, formID)
+	}
+	switch {
+	case errors.Is(err, errWithheld):
+		return run.result, nil
+	case err != nil:
+		return run.result, err
+	}
+	return run.result, run.cursor.save(ctx, bucket, formID)
 }
 
 type formSync struct {

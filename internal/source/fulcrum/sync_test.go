@@ -15,6 +15,7 @@ import (
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/worksheet"
 )
 
 func hour(n int) time.Time { return time.Date(2024, 5, 1, n, 0, 0, 0, time.UTC) }
@@ -45,10 +46,12 @@ func newFixture(t *testing.T, records int) *fixture {
 	return f
 }
 
-func (f *fixture) sync() (Result, error) {
+func (f *fixture) workbook() *worksheet.Workbook {
 	sheet := "productID,fieldName,dataType,fulcrumPath,table,fulcrumForm\n" + f.tables
-	return f.Sync(f.t.Context(), pipelinetest.Load(f.t, fstest.MapFS{"w.csv": {Data: []byte(sheet)}}), "f")
+	return pipelinetest.Load(f.t, fstest.MapFS{"w.csv": {Data: []byte(sheet)}})
 }
+
+func (f *fixture) sync() (Result, error) { return f.Sync(f.t.Context(), f.workbook(), "f") }
 
 // want syncs, and checks the records sent and refused, and the messages now on the stream.
 func (f *fixture) want(sent, refused int, onStream uint64) {
@@ -71,7 +74,7 @@ func TestSyncSendsOnlyWhatChanged(t *testing.T) {
 	f.want(10, 0, 10)
 	calls := f.server.Calls()
 	f.want(0, 0, 10)
-	if f.server.Calls() != calls+1 {
+	if f.server.Calls() != calls+2 { // the records and the history
 		t.Errorf("an idle sync took %d calls", f.server.Calls()-calls)
 	}
 	f.server.Put("f", "late", 1, hour(9).Add(-time.Minute), "{}") // stamped before the cursor, shown after

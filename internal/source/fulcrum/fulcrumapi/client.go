@@ -1,6 +1,7 @@
 package fulcrumapi
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -95,10 +97,10 @@ func (c *Client) get(ctx context.Context, query url.Values, path ...string) ([]b
 	pauses := retry.Backoff{First: c.config.FirstPause, Max: maxPause, Jitter: true}
 	failures, throttled := 0, time.Duration(0)
 	for {
-		if err := c.limiter.Wait(ctx); err != nil {
-			return nil, fmt.Errorf("wait for Fulcrum's rate limit: %w", err)
+		if err := c.awaitTurn(ctx); err != nil {
+			return nil, err
 		}
-		body, err := c.call(ctx, target)
+		body, err := c.call(ctx, http.MethodGet, target, nil)
 		temporary, ok := errors.AsType[*temporaryError](err)
 		if !ok {
 			return body, err
@@ -122,10 +124,23 @@ func (c *Client) get(ctx context.Context, query url.Values, path ...string) ([]b
 	}
 }
 
-func (c *Client) call(ctx context.Context, target *url.URL) ([]byte, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
+// awaitTurn pays the rate limit for one call.
+func (c *Client) awaitTurn(ctx context.Context) error {
+	if err := c.limiter.Wait(ctx); err != nil {
+		return fmt.Errorf("wait for Fulcrum's rate limit: %w", err)
+	}
+	return nil
+}
+
+func (c *Client) call(ctx context.Context, method string, target *url.URL, content []byte) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, method, target.String(), bytes.NewReader(content))
 	if err != nil {
 		return nil, err
+	}
+	if method == http.MethodPatch {
+		request.Header.Set("Content-Type", "application/json")
+		request.Header.Set("X-SkipWebhooks", "true")
+		request.Header.Set("X-SkipWorkflows", "true")
 	}
 	request.Header.Set("X-ApiToken", c.config.Token)
 	request.Header.Set("Accept", "application/json")
@@ -136,7 +151,7 @@ func (c *Client) call(ctx context.Context, target *url.URL) ([]byte, error) {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, refusal(target, response)
+		return nil, refusal(method, target, response)
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes+1))
 	switch {
@@ -150,12 +165,20 @@ func (c *Client) call(ctx context.Context, target *url.URL) ([]byte, error) {
 	return body, nil
 }
 
-func refusal(target *url.URL, response *http.Response) error {
+// refusesOneWrite lists the answers that may be about one record only.
+var refusesOneWrite = []int{
+	http.StatusBadRequest, http.StatusForbidden, http.StatusConflict, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity,
+}
+
+func refusal(method string, target *url.URL, response *http.Response) error {
 	status := response.StatusCode
 	err := fmt.Errorf("%s answered %d %s", target.Redacted(), status, http.StatusText(status))
 	switch {
 	case status == http.StatusNotFound:
 		return fmt.Errorf("%s: %w, or hidden from this token", target.Redacted(), ErrNotFound)
+	case method == http.MethodPatch && slices.Contains(refusesOneWrite, status):
+		reason, _ := io.ReadAll(io.LimitReader(response.Body, 300)) // the status says enough without it
+		return fmt.Errorf("%w: %w %q", ErrRefused, err, reason)
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
 		return option.Errorf("%w; check the API token, its role, and that %v is your organisation's region", err, option.FulcrumURL)
 	case status == http.StatusPaymentRequired:

@@ -14,9 +14,16 @@ import (
 // IDs become parts of URLs and of file names.
 var validID = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.:-]*$`)
 
-func (c *Client) getOne(ctx context.Context, collection, id string) ([]byte, error) {
+func checkID(id string) error {
 	if !validID.MatchString(id) {
-		return nil, fmt.Errorf("%.80q is not a Fulcrum ID", id)
+		return fmt.Errorf("%.80q is not a Fulcrum ID", id)
+	}
+	return nil
+}
+
+func (c *Client) getOne(ctx context.Context, collection, id string) ([]byte, error) {
+	if err := checkID(id); err != nil {
+		return nil, err
 	}
 	return c.get(ctx, nil, collection, id+".json")
 }
@@ -69,6 +76,10 @@ func (c *Client) Record(ctx context.Context, id string) (fulcrum.Record, error) 
 	if err != nil {
 		return fulcrum.Record{}, err
 	}
+	return parseOne(id, body)
+}
+
+func parseOne(id string, body []byte) (fulcrum.Record, error) {
 	var response struct {
 		Record json.RawMessage `json:"record"`
 	}

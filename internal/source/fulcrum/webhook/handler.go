@@ -164,7 +164,7 @@ func (h *Handler) store(ctx context.Context, record fulcrumjson.Record) answer {
 	// Without a form, this is every table that a form feeds, which is where a bare delete must go.
 	tables := fulcrum.Tables(workbook, record.FormID)
 	if h.config.Refetch != nil && len(tables) > 0 {
-		if record, err = h.refetch(ctx, record); err != nil {
+		if record, err = h.refetch(ctx, tables, record); err != nil {
 			return failure(unavailable, err)
 		}
 		tables = fulcrum.Tables(workbook, record.FormID)
@@ -202,12 +202,19 @@ func (h *Handler) send(ctx context.Context, tables []*worksheet.Worksheet, recor
 }
 
 // refetch returns what Fulcrum says of a record now. A missing record confirms a
-// delete. After any other event it may only be hidden from the token, so it is
-// an error, and Fulcrum sends the event again.
-func (h *Handler) refetch(ctx context.Context, claimed fulcrumjson.Record) (fulcrumjson.Record, error) {
+// delete. After any other event it may only be hidden from the token, so without
+// proof of a delete it is an error, and Fulcrum sends the event again.
+func (h *Handler) refetch(ctx context.Context, tables []*worksheet.Worksheet, claimed fulcrumjson.Record) (fulcrumjson.Record, error) {
 	record, err := h.config.Refetch.Record(ctx, claimed.ID)
 	if errors.Is(err, fulcrumapi.ErrNotFound) && claimed.Deleted {
 		return claimed, nil
+	}
+	if errors.Is(err, fulcrumapi.ErrNotFound) {
+		deletion, doubt := fulcrum.FindDeletion(ctx, h.config.Refetch, h.config.Stream, tables, claimed)
+		if doubt != nil {
+			return record, fmt.Errorf("%w, and %w", err, doubt)
+		}
+		return deletion, nil
 	}
 	if err == nil && record.Version < claimed.Version {
 		err = fmt.Errorf("the event has version %d, but the API still has %d", claimed.Version, record.Version)

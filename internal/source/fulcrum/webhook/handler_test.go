@@ -195,6 +195,36 @@ func TestRefetchTrustsOnlyTheAPI(t *testing.T) {
 	f.wantStream("b r 3", "b r 3", "b delete r 4")
 }
 
+func TestAnEventOfARecordThatIsSinceDeletedIsTaken(t *testing.T) {
+	for _, without := range []string{"nothing", "/r/history.json", "history.json"} {
+		server := fulcrumtest.Start(t)
+		server.Intercept(func(_ int, w http.ResponseWriter, r *http.Request) bool {
+			lacks := strings.HasSuffix(r.URL.Path, without)
+			if lacks {
+				w.WriteHeader(http.StatusNotFound)
+			}
+			return lacks
+		})
+		server.Put("f1", "r", 1, time.Now(), "{}")
+		server.Put("f1", "hidden", 1, time.Now(), "{}")
+		server.Delete("r")
+		server.Hide("hidden")
+		api, err := fulcrumapi.New(fulcrumapi.Config{URL: server.URL, Token: fulcrumtest.Token, CallsPerHour: 5000})
+		f := newFixture(t, localnats.Options{}, api)
+		f.must(err)
+		f.publish("a,f1")
+		want := []string{"a delete r 2"}
+		if without == "history.json" { // only the delete's own event can prove it
+			f.post(event("create", "f1", "r", 1, 0), 503, "can't tell whether it was deleted")
+			f.post(event("delete", "f1", "r", 2, 0), 200, "stored")
+			want = append(want, want...)
+		}
+		f.post(event("create", "f1", "r", 1, 0), 200, "stored")
+		f.post(event("create", "f1", "hidden", 1, 0), 503, "not found")
+		f.wantStream(want...)
+	}
+}
+
 func TestASecretMustFitInAURL(t *testing.T) {
 	for _, bad := range []string{"", "..", "a/b", "a b", "50%", "a?b"} {
 		if _, err := New(Config{Secret: bad}); err == nil {

@@ -13,7 +13,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
@@ -28,6 +27,10 @@ type Server struct {
 	Inclusive bool
 	// MaxPageSize caps per_page.
 	MaxPageSize int
+	// NoHistory refuses to show any history, as a plan or a role may.
+	NoHistory bool
+	// HistoryOfAllForms ignores the history's form_id, which the documentation does not list.
+	HistoryOfAllForms bool
 
 	t         testing.TB
 	mu        sync.Mutex
@@ -35,6 +38,8 @@ type Server struct {
 	calls     int
 	documents map[string]string // by path
 	records   map[string]fulcrum.Record
+	history   []change
+	writes    []Write
 }
 
 // Start runs a Server until the test ends.
@@ -67,25 +72,6 @@ func (s *Server) PutDocument(kind, id, object string) {
 	s.documents["/api/v2/"+kind+"s/"+id+".json"] = fmt.Sprintf(`{%q:%s}`, kind, object)
 }
 
-// Put stores a version of a record, with a JSON object of form values.
-func (s *Server) Put(formID, id string, version int, updated time.Time, values string) {
-	record, err := fulcrum.ParseRecord(fmt.Appendf(nil, `{"id":%q,"form_id":%q,"version":%d,"updated_at":%q,"form_values":%s}`,
-		id, formID, version, updated.UTC().Format(time.RFC3339), values))
-	if err != nil {
-		s.t.Error(err)
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.records[id] = record
-}
-
-// Delete removes a record.
-func (s *Server) Delete(id string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.records, id)
-}
-
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	s.calls++
@@ -94,6 +80,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if intercept != nil && intercept(call, w, r) {
 		return
 	}
+	s.Answer(w, r)
+}
+
+// Answer answers a call without counting or intercepting it.
+func (s *Server) Answer(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	record, isRecord := s.records[strings.TrimSuffix(strings.TrimPrefix(r.URL.Path, "/api/v2/records/"), ".json")]
@@ -105,6 +96,14 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.writePage(w, r, "records", s.listRecords(r))
 	case path == "/api/v2/forms.json":
 		s.writePage(w, r, "forms", s.listForms())
+	case strings.HasSuffix(path, "/history.json") && s.NoHistory:
+		w.WriteHeader(http.StatusForbidden)
+	case path == "/api/v2/records/history.json":
+		s.writeHistory(w, r)
+	case strings.HasSuffix(path, "/history.json"):
+		s.writeRecordHistory(w, strings.TrimSuffix(strings.TrimPrefix(path, "/api/v2/records/"), "/history.json"))
+	case isRecord && (r.Method == http.MethodPatch || r.Method == http.MethodPut):
+		s.write(w, r, record)
 	case isRecord:
 		fmt.Fprintf(w, `{"record":%s}`, record.JSON)
 	case s.documents[path] != "":
@@ -137,10 +136,14 @@ func (s *Server) listForms() (list []string) {
 	return list
 }
 
+func (s *Server) pageSize(r *http.Request) int {
+	size, _ := strconv.Atoi(r.FormValue("per_page"))
+	return min(cmp.Or(size, s.MaxPageSize), s.MaxPageSize)
+}
+
 func (s *Server) writePage(w http.ResponseWriter, r *http.Request, name string, all []string) {
 	number, _ := strconv.Atoi(r.FormValue("page"))
-	size, _ := strconv.Atoi(r.FormValue("per_page"))
-	number, size = max(number, 1), min(cmp.Or(size, s.MaxPageSize), s.MaxPageSize)
+	number, size := max(number, 1), s.pageSize(r)
 	items := all[min((number-1)*size, len(all)):min(number*size, len(all))]
 	fmt.Fprintf(w, `{%q:[%s],"current_page":%d,"total_pages":%d,"total_count":%d,"per_page":%d}`,
 		name, strings.Join(items, ","), number, (len(all)+size-1)/size, len(all), size)
