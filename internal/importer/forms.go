@@ -85,85 +85,138 @@ type formImport struct {
 	form          *fulcrum.Form
 	shared        map[string]choiceList
 	product, file string
-	dataNames     map[string]int // how many elements have each, in lower case
+	dataNames     map[string]int  // how many elements have each, in lower case
+	tested        map[string]bool // the keys that conditions name
 }
 
 func (d *Draft) addForm(form *fulcrum.Form, product string, shared map[string]choiceList) {
 	name := d.freeTableName(cmp.Or(strings.ToLower(identifier(form.Name)), "form"))
-	im := formImport{d, form, shared, cmp.Or(product, name), name + ".csv", map[string]int{}}
-	im.countNames(form.Elements)
+	im := formImport{d, form, shared, cmp.Or(product, name), name + ".csv", map[string]int{}, map[string]bool{}}
+	im.survey(form.Elements)
 
 	record := []input{{field: field{name: "record_id", description: "Fulcrum's ID of the record", dataType: "string", path: "_id"}}}
 	if form.Status.Enabled {
-		status := form.Status
-		status.Key, status.Type = "@status", "ChoiceField"
+		// The app requires a status whenever the form has one.
+		status := fulcrum.Element{Key: "@status", Type: choiceField, Required: true, Choices: form.Status.Choices}
 		record = append(record, input{element: &status, field: field{
-			name: freeName(record, cmp.Or(identifier(status.DataName), "status")), description: status.Label,
+			name: freeName(record, cmp.Or(identifier(form.Status.DataName), "status")), description: form.Status.Label,
 			dataType: "string", path: "_status",
 		}})
 	}
-	im.addTable(name, "", form.Elements, record, 0)
+	im.addTable(level{name: name, elements: form.Elements, inputs: record, needsGeometry: bool(form.GeometryRequired)})
 }
 
-func (im *formImport) countNames(elements []fulcrum.Element) {
+// survey counts the names of all elements, and notes which of them a condition tests.
+func (im *formImport) survey(elements []fulcrum.Element) {
 	for _, e := range elements {
 		im.dataNames[strings.ToLower(e.DataName)]++
 		im.dataNames[e.Key]++
-		im.countNames(e.Elements)
+		for _, condition := range slices.Concat(e.VisibleConditions, e.RequiredConditions) {
+			im.tested[condition.FieldKey] = true
+		}
+		im.survey(e.Elements)
 	}
 }
 
 // An input is a field in the making, with the element that it reads, if any.
 type input struct {
 	field
-	element  *fulcrum.Element
-	sections []*fulcrum.Element // those around it
+	element *fulcrum.Element
+	around  []*fulcrum.Element // the sections and repeatables that hold it, outermost first
 }
 
-// addTable drafts the table of one level. It starts with inputs, of which the
-// first inherited come from the levels above, whose own tables check them.
-func (im *formImport) addTable(name, prefix string, elements []fulcrum.Element, inputs []input, inherited int) {
-	var repeatables []*fulcrum.Element
-	var gather func(elements []fulcrum.Element, sections []*fulcrum.Element)
-	gather = func(elements []fulcrum.Element, sections []*fulcrum.Element) {
-		for i := range elements {
-			switch e := &elements[i]; e.Type {
-			case fulcrum.Label, "ButtonField":
-			case fulcrum.Section:
-				gather(e.Elements, append(slices.Clone(sections), e))
-			case fulcrum.Repeatable:
-				repeatables = append(repeatables, e)
-			default:
-				if len(e.Elements) > 0 {
-					im.todo("%s is a %s, whose inner elements are not imported: its cell is JSON.", e.DataName, e.Type)
-				}
-				inputs = append(inputs, input{element: e, sections: sections, field: field{
-					name: freeName(inputs, elementName(e)), description: e.Label,
-					dataType: dataTypeOf(e), create: createScript(e), path: prefix + im.step(e),
-				}})
+// A level is the record or a repeatable, and becomes a table.
+type level struct {
+	name, prefix  string
+	elements      []fulcrum.Element
+	around        []*fulcrum.Element
+	needsGeometry bool
+	// inputs are those that the table starts with. The first inherited of them come
+	// from the levels above, whose own tables check them.
+	inputs    []input
+	inherited int
+}
+
+// addTable drafts the table of a level, and those of the levels below it.
+func (im *formImport) addTable(l level) {
+	inputs, repeatables := im.gather(l)
+	own := slices.Clone(inputs)
+	for _, r := range repeatables {
+		if e := r.element; isCounted(e) || im.tested[e.Key] {
+			r.field = field{
+				name: freeName(own, elementName(e)+"_count"), description: "Number of " + cmp.Or(e.Label, e.DataName),
+				dataType: "integer", path: l.prefix + im.step(e) + "/_count",
 			}
+			own = append(own, r)
 		}
 	}
-	gather(elements, nil)
+	if l.needsGeometry {
+		own = append(own, geometryInput(l, own))
+	}
 
-	t := &table{product: im.product, name: name, file: im.file}
-	for i, in := range inputs {
+	t := &table{product: im.product, name: l.name, file: im.file}
+	rules := newConditions(own)
+	for i, in := range own {
 		f := in.field
-		if i >= inherited && in.element != nil {
-			im.addChecks(t, &f, in, inputs)
+		if i >= l.inherited && in.element != nil {
+			im.addChecks(t, &f, in, rules)
 		}
 		t.fields = append(t.fields, &f)
 	}
 	t.fields[0].form = im.form.ID
 	im.tables = append(im.tables, t)
 
-	for _, e := range repeatables {
-		inside := prefix + im.step(e) + "/"
+	for _, r := range repeatables {
+		e := r.element
+		inside := l.prefix + im.step(e) + "/"
 		id := input{field: field{
 			name: freeName(inputs, elementName(e)+"_id"), description: "Fulcrum's ID of the child", dataType: "string", path: inside + "_id",
 		}}
-		im.addTable(im.freeTableName(name+"_"+elementName(e)), inside, e.Elements, append(slices.Clone(inputs), id), len(inputs))
+		im.addTable(level{
+			name: im.freeTableName(l.name + "_" + elementName(e)), prefix: inside, elements: e.Elements, around: r.withElement(),
+			needsGeometry: bool(e.GeometryRequired), inputs: append(slices.Clone(inputs), id), inherited: len(inputs),
+		})
 	}
+}
+
+// gather returns a level's inputs, and its repeatables.
+func (im *formImport) gather(l level) (inputs, repeatables []input) {
+	inputs = l.inputs
+	var visit func(elements []fulcrum.Element, around []*fulcrum.Element)
+	visit = func(elements []fulcrum.Element, around []*fulcrum.Element) {
+		for i := range elements {
+			e := &elements[i]
+			switch in := (input{element: e, around: around}); e.Type {
+			case fulcrum.Label, "ButtonField":
+			case fulcrum.Section:
+				visit(e.Elements, in.withElement())
+			case fulcrum.Repeatable:
+				repeatables = append(repeatables, in)
+			default:
+				if len(e.Elements) > 0 {
+					im.todo("%s is a %s, whose inner elements are not imported: its cell is JSON.", e.DataName, e.Type)
+				}
+				in.field = field{name: freeName(inputs, elementName(e)), description: e.Label, dataType: dataTypeOf(in), path: l.prefix + im.step(e)}
+				im.readAsList(&in)
+				inputs = append(inputs, in)
+			}
+		}
+	}
+	visit(l.elements, l.around)
+	return inputs, repeatables
+}
+
+// withElement returns the elements around an input, and its own.
+func (in input) withElement() []*fulcrum.Element { return append(slices.Clone(in.around), in.element) }
+
+// geometryInput stands for a location that is required. A record always has a
+// latitude with it, and a child a geometry.
+func geometryInput(l level, inputs []input) input {
+	f := field{name: freeName(inputs, "latitude"), description: "Latitude of the record", dataType: "real", path: "_latitude"}
+	if l.prefix != "" {
+		f = field{name: freeName(inputs, "geometry"), description: "Location of the child, as GeoJSON", dataType: "string", path: l.prefix + "_geometry"}
+	}
+	return input{field: f, element: &fulcrum.Element{Required: true}, around: l.around}
 }
 
 // step names an element in a path: by its data name, unless only its key is unmistakable.

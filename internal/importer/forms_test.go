@@ -69,7 +69,7 @@ func TestAwkwardFormsStillCompile(t *testing.T) {
 	if _, errors := load(t, draft); len(errors) > 0 {
 		t.Fatal(errors)
 	}
-	if got := draft.find(t, "form.why").check; got != `[IF ((field_0003 > -2) OR (min = 'it\'s')), REQUIRE]` {
+	if got := draft.find(t, "form.why").check; got != `[IF ((field_0003 > -2) OR (LOWER(min) = 'it\'s')), REQUIRE]` {
 		t.Error(got)
 	}
 	if got := draft.find(t, "form.ano").check; got != `[MATCH_EXACT_REGULAR_EXPRESSION('(?s).{0,2000}')]` {

@@ -123,7 +123,13 @@ func (d *decoder) lacksValues(n *node) error {
 func (d *decoder) formValue(n *node, depth int, key string) error {
 	at := &d.mapping.levels[depth]
 	if key == at.repeatable && key != "" {
-		return d.repeatable(n, depth, key)
+		err := d.repeatable(n, depth, key)
+		for _, c := range at.values[key] {
+			if c.part == countPart {
+				n.cells = append(n.cells, cell{c.column, key, countText(len(n.children))})
+			}
+		}
+		return err
 	}
 	columns := at.values[key]
 	if columns == nil {

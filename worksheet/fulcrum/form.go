@@ -14,6 +14,8 @@ type Form struct {
 	Name     string    `json:"name"`
 	Status   Element   `json:"status_field"`
 	Elements []Element `json:"elements"`
+
+	GeometryRequired Flag `json:"geometry_required"`
 }
 
 // The element types that hold no value of their own.
@@ -35,11 +37,17 @@ type Element struct {
 	Enabled  bool `json:"enabled"` // of the status field
 	Hidden   bool `json:"hidden"`
 	Required bool `json:"required"`
+	Disabled Flag `json:"disabled"` // read-only
+
+	// Of a repeatable: whether each child needs a location, and the fields that name a child in the app.
+	GeometryRequired Flag `json:"geometry_required"`
+	TitleKeys        Keys `json:"title_field_keys"`
 
 	RequiredMatch      string      `json:"required_conditions_type"` // "all" or "any"
 	RequiredConditions []Condition `json:"required_conditions"`
 	VisibleMatch       string      `json:"visible_conditions_type"`
 	VisibleConditions  []Condition `json:"visible_conditions"`
+	WhenInvisible      Scalar      `json:"visible_conditions_behavior"` // "clear" or "preserve"
 
 	Numeric   bool    `json:"numeric"`
 	Format    string  `json:"format"` // "decimal" or "integer"
@@ -87,6 +95,27 @@ type Scalar string
 // UnmarshalJSON implements [json.Unmarshaler].
 func (s *Scalar) UnmarshalJSON(data []byte) error {
 	*s = Scalar(scalarText(data))
+	return nil
+}
+
+// A Flag is a setting that is off unless it is true, whatever else the definition has there.
+type Flag bool
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (f *Flag) UnmarshalJSON(data []byte) error {
+	*f = scalarText(data) == "true"
+	return nil
+}
+
+// Keys are the keys of some elements. Anything but an array has none.
+type Keys []string
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (k *Keys) UnmarshalJSON(data []byte) error {
+	*k = nil
+	for _, item := range items(data) {
+		*k = append(*k, scalarText(item))
+	}
 	return nil
 }
 

@@ -29,6 +29,7 @@ func listFacts() (record, child map[string]fact) {
 	}
 	for _, event := range []string{"created", "updated"} {
 		both(event+"_at", timestamp(event+"_at"))
+		record["server_"+event+"_at"] = timestamp(event + "_at")
 		record["client_"+event+"_at"] = timestamp("client_" + event + "_at")
 		for _, part := range []string{"latitude", "longitude", "altitude", "horizontal_accuracy"} {
 			both(event+"_"+part, func(n *node) string { return partText(n.metadata[event+"_location"], part) })

@@ -116,6 +116,9 @@ func (x *index) resolve(steps []string) (target, error) {
 		if at != nil && at.holdsValue() {
 			return resolvePart(at, steps[i:])
 		}
+		if last && step == countPart && at != nil && at.Type == Repeatable {
+			return target{chain: at.chain, key: at.Key, part: countPart}, nil
+		}
 		found := x.find(at, step)
 		if len(found) > 1 { // a section or label may share its name with a field
 			found = filter(found,
@@ -213,10 +216,10 @@ func resolveBlind(steps []string) (to target, doubtful string, err error) {
 	chain, last := steps[:len(steps)-1], steps[len(steps)-1]
 	keys := chain
 	switch {
-	case strings.HasPrefix(last, "_"):
-		to, err = resolveFact(chain, last)
 	case len(chain) > 0 && isPart(last):
 		to = target{chain: chain[:len(chain)-1], key: chain[len(chain)-1], part: last}
+	case strings.HasPrefix(last, "_"):
+		to, err = resolveFact(chain, last)
 	default:
 		to, keys = target{chain: chain, key: last}, steps
 	}
@@ -229,10 +232,10 @@ func resolveBlind(steps []string) (to target, doubtful string, err error) {
 func isPart(name string) bool {
 	for _, parts := range partsOf {
 		if slices.Contains(parts, name) {
-			return true
+			return !slices.Contains(keyLikeParts, name)
 		}
 	}
-	return false
+	return name == countPart
 }
 
 func splitPath(path string) ([]string, error) {

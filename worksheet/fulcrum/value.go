@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -28,8 +29,10 @@ var addressLines = [][]string{
 // partsOf lists, by element type, the parts of a value that a path may end in.
 var partsOf = map[string][]string{
 	"AddressField":        slices.Concat(addressLines...),
-	"ChoiceField":         {"choice_values", "other_values"},
-	"ClassificationField": {"choice_values", "other_values"},
+	"ChoiceField":         {"choice_values", "other_values", listPart},
+	"ClassificationField": {"choice_values", "other_values", listPart},
+	"AttachmentField":     {"attachment_id", "name"},
+	"LocationField":       {"latitude", "longitude", "address"},
 	"PhotoField":          {"photo_id", "caption"},
 	"VideoField":          {"video_id", "caption"},
 	"AudioField":          {"audio_id", "caption"},
@@ -37,6 +40,17 @@ var partsOf = map[string][]string{
 	"SignatureField":      {"signature_id", "timestamp"},
 	"RecordLinkField":     {"record_id"},
 }
+
+const (
+	// listPart is the choices as a JSON array, in which one may hold the separator.
+	listPart = "_list"
+	// countPart is how many children a repeatable has.
+	countPart = "_count"
+)
+
+// keyLikeParts are parts only where the form says so. Without one they are keys,
+// which a form made through the API may have.
+var keyLikeParts = slices.Concat(partsOf["AttachmentField"], partsOf["LocationField"])
 
 // cellText turns a form value into text. It goes by the value's shape, so that
 // it needs no form definition; a shape that it does not know stays JSON.
@@ -88,10 +102,35 @@ func addressText(object members) (text string, isAddress bool) {
 
 // partText returns one member of an object, or of each object of an array.
 func partText(value []byte, part string) string {
-	if jsontext.Value(value).Kind() != '[' {
+	switch {
+	case part == listPart:
+		return listText(value)
+	case part == countPart:
+		return countText(len(items(value)))
+	case jsontext.Value(value).Kind() != '[':
 		return cellText(membersOf(value)[part])
 	}
 	return join(items(value), func(item []byte) string { return partText(item, part) })
+}
+
+func listText(value []byte) string {
+	object := membersOf(value)
+	var choices []string
+	for _, item := range slices.Concat(items(object["choice_values"]), items(object["other_values"])) {
+		if text := strings.TrimSpace(scalarText(item)); text != "" {
+			choices = append(choices, text)
+		}
+	}
+	list, _ := json.Marshal(choices) // text always encodes
+	return jsonText(list)
+}
+
+// countText leaves none blank, as Fulcrum leaves out an empty repeatable.
+func countText(children int) string {
+	if children == 0 {
+		return ""
+	}
+	return strconv.Itoa(children)
 }
 
 // scalarText returns the text of a string, number or boolean, and "" for anything else.
