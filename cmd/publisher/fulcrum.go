@@ -7,11 +7,14 @@ import (
 	"github.com/niclstream/niclstream/internal/source/fulcrum/fulcrumapi"
 )
 
-func init() { app.Add("fulcrum", "Fetch forms and records from Fulcrum's API.", &fulcrumCommand{}) }
+func init() {
+	app.Add("fulcrum", "Fetch forms and records from Fulcrum's API, and write verdicts back.", &fulcrumCommand{})
+}
 
 type fulcrumCommand struct {
-	Forms fulcrumFormsCommand `cmd:"" help:"Save form definitions into a workbook."`
-	Sync  fulcrumSyncCommand  `cmd:"" help:"Send the records that changed since the last sync."`
+	Forms    fulcrumFormsCommand    `cmd:"" help:"Save form definitions into a workbook."`
+	Sync     fulcrumSyncCommand     `cmd:"" help:"Send the records that changed since the last sync."`
+	Feedback fulcrumFeedbackCommand `cmd:"" help:"Write each record's verdict onto it in Fulcrum, for its crew."`
 }
 
 func (*fulcrumCommand) Examples() string {

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 )
 
@@ -32,5 +34,35 @@ func SyncedForm(w io.Writer, id string, sent, deleted, refused int, through time
 	if !through.IsZero() {
 		line += ", through " + through.Format(time.RFC3339)
 	}
+	fmt.Fprintln(w, line)
+}
+
+// Feedback prints a record's status and message. result is empty in a dry run.
+func Feedback(w io.Writer, id, status, message, result string) {
+	fmt.Fprintf(w, "%s %s: %s\n", cmp.Or(result, "would write"), Printable(id), Printable(status))
+	for line := range strings.Lines(message) {
+		fmt.Fprintf(w, "  %s\n", Printable(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+// FeedbackCounts says what a pass of feedback did, and what it left.
+type FeedbackCounts struct{ Written, Collided, Refused, Outdated, NotQuiet, Unjudged int }
+
+// FeedbackSummary prints the counts of a form.
+func FeedbackSummary(w io.Writer, id string, c FeedbackCounts, dryRun bool) {
+	line := fmt.Sprintf("form %s: %d written", Printable(id), c.Written)
+	if dryRun {
+		line = fmt.Sprintf("form %s: %d would be written", Printable(id), c.Written)
+	}
+	add := func(count int, what string) {
+		if count > 0 {
+			line += fmt.Sprintf(", %d %s", count, what)
+		}
+	}
+	add(c.Collided, "of them at the moment of an edit")
+	add(c.Refused, "refused")
+	add(c.Outdated, "changed or gone in Fulcrum")
+	add(c.NotQuiet, "not yet quiet")
+	add(c.Unjudged, "not yet judged in every table")
 	fmt.Fprintln(w, line)
 }
