@@ -102,8 +102,9 @@ func (v *View) preferMain(need Need, claims []*Claim) []*Claim {
 		return claims
 	}
 	var kept []*Claim // nil until one is left out
-	for from, to := 0, 0; from < len(claims); from = to {
-		for to = from + 1; to < len(claims) && claims[to].maker() == claims[from].maker(); {
+	for from := 0; from < len(claims); {
+		to := from + 1
+		for to < len(claims) && claims[to].maker() == claims[from].maker() {
 			to++
 		}
 		ofRow, main := claims[from:to], -1
@@ -118,6 +119,7 @@ func (v *View) preferMain(need Need, claims []*Claim) []*Claim {
 		case kept != nil:
 			kept = append(kept, ofRow...)
 		}
+		from = to
 	}
 	if kept == nil {
 		return claims
