@@ -21,7 +21,7 @@ const rowsPerChunk = 64
 // Whatever is wrong with a row is in its outcome. The rows of an input share its
 // budget, and so belong in one call.
 func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
-	return SettleWatched(ctx, rows, store, nil)
+	return SettleWatched(ctx, rows, store, Watcher{})
 }
 
 // SettleWatched is [Settle] with a Watcher. If that ends ctx, no further row is begun.

@@ -55,7 +55,7 @@ func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store 
 		}
 		e := entries[i]
 		e.makeRows(through)
-		meter.addBytes(int64(len(e.rows)+len(e.formerIDs)) * rowBytes)
+		meter.addRows(len(e.rows) + len(e.formerIDs))
 	})
 	if err := ctx.Err(); err != nil {
 		return err
@@ -76,7 +76,7 @@ func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store 
 			mark(row)
 		}
 	}
-	if err := worksheet.SettleWatched(ctx, rows, others, meter.watch); err != nil {
+	if err := worksheet.SettleWatched(ctx, rows, others, meter.watcher()); err != nil {
 		return err
 	}
 	for _, e := range entries {

@@ -48,17 +48,24 @@ func (m *Meter) start(ctx context.Context, entries []*Entry) (_ context.Context,
 	if len(entries) > 1 {
 		m.stop = cancel
 	}
-	m.started, m.tables = time.Now(), map[tableName]*tableMeter{}
+	m.started = time.Now()
+	if m.MaxTime > 0 {
+		m.countRecords(entries)
+	}
+	return ctx, func() {
+		m.elapsed = time.Since(m.started)
+		cancel(nil)
+	}
+}
+
+func (m *Meter) countRecords(entries []*Entry) {
+	m.tables = map[tableName]*tableMeter{}
 	for _, e := range entries {
 		name := tableName{e.table.Product, e.table.Name}
 		if m.tables[name] == nil {
 			m.tables[name] = &tableMeter{}
 		}
 		m.tables[name].records++
-	}
-	return ctx, func() {
-		m.elapsed = time.Since(m.started)
-		cancel(nil)
 	}
 }
 
@@ -68,12 +75,21 @@ func (m *Meter) addBytes(bytes int64) {
 	}
 }
 
-// watch is a [worksheet.Watcher].
-func (m *Meter) watch(row *worksheet.Row, bytes int64, took time.Duration) {
-	m.addBytes(bytes)
-	if m.MaxTime == 0 {
-		return
+// addRows counts the rows of one record. Single ones are bounded by the number of records.
+func (m *Meter) addRows(rows int) {
+	if rows > 1 {
+		m.addBytes(int64(rows) * rowBytes)
 	}
+}
+
+func (m *Meter) watcher() worksheet.Watcher {
+	if m.MaxTime == 0 {
+		return worksheet.Watcher{Made: m.addBytes}
+	}
+	return worksheet.Watcher{Made: m.addBytes, Took: m.addTime}
+}
+
+func (m *Meter) addTime(row *worksheet.Row, took time.Duration) {
 	if table := m.tables[tableName{row.Outcome.Product, row.Outcome.Table}]; table != nil {
 		table.runs.Add(1)
 		table.work.Add(int64(took))
