@@ -12,13 +12,6 @@ x-service: &service
 x-niclstream: &niclstream
   <<: *service
   image: ${NICL_IMAGE:-niclstream:local}
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
-    args:
-      GO_IMAGE: ${NICL_GO_IMAGE:-golang:1.26-alpine}
-      BASE_IMAGE: ${NICL_BASE_IMAGE:-alpine:3.22}
-      VERSION: ${NICL_VERSION:-}
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   stop_grace_period: 40s
@@ -75,8 +68,17 @@ services:
       test: [CMD, pg_isready, --quiet, --host, 127.0.0.1, --username, nicl]
 
   # Gives a new deployment the example workbook, and leaves any other in place.
+  # Only this service builds the image, since two builds of one name collide. The
+  # others that use it depend on this one, so that it is there before they look for it.
   workbook:
     <<: *niclstream
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+      args:
+        GO_IMAGE: ${NICL_GO_IMAGE:-golang:1.26-alpine}
+        BASE_IMAGE: ${NICL_BASE_IMAGE:-alpine:3.22}
+        VERSION: ${NICL_VERSION:-}
     command: [publisher, workbook, --initial, /usr/share/niclstream/example/workbook]
     environment: *broker
     read_only: true
@@ -86,7 +88,9 @@ services:
 
   worker:
     <<: *niclstream
+    pull_policy: never
     command: [worker]
+    mem_limit: ${NICL_WORKER_MEMORY:-0}
     environment:
       <<: [*broker, *database]
       NICL_LISTEN: :9464
@@ -95,12 +99,14 @@ services:
     depends_on: &servers
       nats: {condition: service_healthy}
       postgres: {condition: service_healthy}
+      workbook: {condition: service_started}
     healthcheck:
       <<: *check
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9464/readyz"]
 
   publisher:
     <<: *niclstream
+    pull_policy: never
     command: [publisher, serve]
     environment:
       <<: [*broker, *database]

@@ -21,7 +21,7 @@ func TestStack(t *testing.T) {
 	p.checkSecretsAreRequired()
 
 	t.Log("build the image")
-	p.compose("build", "worker")
+	p.compose("build")
 	p.checkImage()
 
 	t.Log("start with three workers")

@@ -22,7 +22,7 @@ func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...
 	var tables []sink.Upload
 	for _, s := range sent {
 		tables = append(tables, sink.Upload{Product: s.Product, Table: s.Table})
-		err := poll(ctx, func() (bool, error) {
+		err := awaitStored(ctx, client, db, func() (bool, error) {
 			done, err := client.Done(ctx, s.Product, s.Table)
 			return done >= s.Sequence, err
 		})
@@ -35,7 +35,7 @@ func AwaitSent(ctx context.Context, client *stream.Client, db *sink.DB, sent ...
 
 // AwaitIdle is AwaitSent for everything on the stream.
 func AwaitIdle(ctx context.Context, client *stream.Client, db *sink.DB) error {
-	if err := poll(ctx, func() (bool, error) { return client.Drained(ctx) }); err != nil {
+	if err := awaitStored(ctx, client, db, func() (bool, error) { return client.Drained(ctx) }); err != nil {
 		return err
 	}
 	return awaitBacklog(ctx, db)

@@ -122,13 +122,18 @@ func (b *batch) arrivals() []judge.Entry {
 	arrivals := make([]judge.Entry, len(deliveries))
 	parallel.Each(len(arrivals), func(i int) {
 		d := deliveries[i]
-		arrivals[i] = b.book.Arrived(d.Product, d.Table, record.WithEcho(record.FromMessage(d.Kind, &d.Input, d.Problem), d.Echo))
+		arrivals[i] = b.book.Arrived(d.Product, d.Table, mergedOf(d))
 		arrivals[i].Republish = d.Redelivered // Its last holder may have died between commit and publish.
 		if b.origin == fromReplay {
 			arrivals[i].MarkReplayed()
 		}
 	})
 	return arrivals
+}
+
+// mergedOf is what one message alone says about its record.
+func mergedOf(d *stream.Delivery) record.Merged {
+	return record.WithEcho(record.FromMessage(d.Kind, &d.Input, d.Problem), d.Echo)
 }
 
 // admit adds arrivals and stale records to the batch, and locks what is stored of

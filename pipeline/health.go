@@ -23,6 +23,7 @@ const (
 	taskPublish  task = "publish"
 	taskDatabase task = "database"
 	taskWorkbook task = "workbook"
+	taskLedger   task = "ledger"
 )
 
 const (

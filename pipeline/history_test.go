@@ -282,6 +282,7 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 					t.Fatalf("one pass (-) and Postgres (+) differ:\n%s", diff)
 				}
 				checkCounts(t, s)
+				wantDifferences(t, s)
 			}
 			for round := range 4 {
 				if round == 2 {

@@ -193,6 +193,7 @@ func (w *Worker) transact(ctx context.Context, b *batch) (_ *result, err error) 
 	if err != nil {
 		return nil, err
 	}
+	b.tx.Enter(intakeOf(b.deliveries, false))
 	receipt, err := b.tx.Commit(ctx, d.changes)
 	if mayBeAboutRecord(err) {
 		return nil, fmt.Errorf("%w: %w", errRefused, err)
@@ -220,5 +221,5 @@ func (w *Worker) replace(ctx context.Context, current *book, deliveries []*strea
 		}
 		replaced = true
 	}
-	return replaced, nil
+	return replaced, w.db.Enter(ctx, intakeOf(deliveries, true))
 }

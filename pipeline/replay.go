@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/niclstream/niclstream/internal/ledger"
 	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -22,13 +23,17 @@ func scopeSubject(scope sink.Scope) string {
 
 // StartReplay has the workers reprocess a part of the stream. The replay lives
 // in Postgres and JetStream, so it goes on whoever dies. If one of the same
-// scope and workbook is running, that is returned, with resumed set.
+// scope and workbook is running, that is returned, with resumed set. A replay of
+// everything also lets the workers go on without the messages that the stream has lost.
 func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope sink.Scope) (replay *sink.Replay, resumed bool, err error) {
 	revision, err := client.Newest(ctx)
 	if err != nil {
 		return nil, false, err
 	}
-	if err := db.Migrate(ctx); err != nil {
+	if err := db.StartLedger(ctx); err != nil {
+		return nil, false, err
+	}
+	if err := ledger.AdmitReplay(ctx, client, db, scope == sink.Scope{}); err != nil {
 		return nil, false, err
 	}
 	replay = &sink.Replay{ID: uuid.NewString(), Scope: scope, Revision: revision.Published, Phase: sink.Reading}
@@ -55,7 +60,7 @@ func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope 
 
 // AwaitReplay waits for a replay to end, and tells how many of its messages are done.
 func AwaitReplay(ctx context.Context, client *stream.Client, db *sink.DB, id string, progress func(done uint64)) (replay *sink.Replay, err error) {
-	err = poll(ctx, func() (bool, error) {
+	err = awaitStored(ctx, client, db, func() (bool, error) {
 		if replay, err = db.Replay(ctx, id); err != nil {
 			return false, err
 		}
@@ -88,7 +93,7 @@ func CancelReplay(ctx context.Context, client *stream.Client, db *sink.DB) (*sin
 }
 
 // feedReplays does this worker's share of the running replay. Whichever worker
-// finds a phase complete starts the next.
+// finds a phase complete starts the next. While there is no replay, it mends.
 func (w *Worker) feedReplays(ctx context.Context, puller *stream.Puller) {
 	var last *sink.Replay
 	for w.replay.awaitRoom(ctx) {
@@ -112,6 +117,9 @@ func (w *Worker) feedReplays(ctx context.Context, puller *stream.Puller) {
 			if ctx.Err() == nil && !errors.Is(err, stream.ErrLaneGone) {
 				w.log.Warn("the replay is held up", "error", err)
 			}
+		}
+		if err == nil && running == nil && w.mendSome(ctx, puller) {
+			continue
 		}
 		retry.Sleep(ctx, pollPause)
 	}

@@ -24,7 +24,7 @@ func (w *Worker) watchDatabase(ctx context.Context) {
 		defer cancel()
 		backlog, err := w.db.Backlog(pollCtx)
 		if sink.IsUnmigrated(err) {
-			w.log.Warn("the database is empty; `publisher replay` rebuilds it")
+			w.log.Warn("the database is empty; it is rebuilt from the stream")
 			err = w.db.Migrate(ctx)
 			w.viewsLost.Store(true)
 		}

@@ -59,6 +59,7 @@ type Worker struct {
 	metrics  *metrics
 	health   *health
 	follower *stream.Follower
+	guard    *guard
 
 	held                holdings
 	live, ahead, replay *queue
@@ -86,19 +87,22 @@ func NewWorker(config Config) *Worker {
 		metrics: newMetrics(config.Metrics), follower: config.Stream.Follow(), arrived: newSignal(),
 		held: holdings{since: map[*stream.Delivery]time.Time{}},
 	}
-	w.health = &health{log: w.log, metrics: w.metrics, failing: map[task]error{taskStart: errStarting}, logged: map[task]time.Time{}}
-	newQueue := func() *queue { return &queue{batchSize: config.BatchSize, arrived: w.arrived, taken: newSignal()} }
-	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
+	w.health = &health{log: w.log, metrics: w.metrics, logged: map[task]time.Time{}}
+	w.health.failing = map[task]error{taskStart: errStarting, taskLedger: errStarting}
+	w.guard = newGuard(w)
 	return w
 }
 
 // Ready returns why the worker can't work at the moment, or nil. One that only
 // waits for the first workbook is ready.
-func (w *Worker) Ready() error { return errors.Join(w.client.Connected(), w.health.err()) }
+func (w *Worker) Ready() error {
+	return errors.Join(w.client.Connected(), w.client.Denied(), w.health.err())
+}
 
-// Run works until ctx ends, and waits out any failure of NATS or Postgres. It
-// then finishes the batch in hand, gives back the other messages that it holds,
-// and returns when all its goroutines have. Its only error is a Config.Only
+// Run works until ctx ends, and waits out any failure of NATS or Postgres, and
+// any mismatch between them. It then finishes the batch in hand, gives back the other
+// messages that it holds, and returns when all its goroutines have.
+// Its only error is a Config.Only
 // that names no table of the workbook. It may be called once.
 func (w *Worker) Run(ctx context.Context) error {
 	if !w.health.persist(ctx, taskStart, func() error { return w.start(ctx) }) {
@@ -108,6 +112,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	var chores sync.WaitGroup
 	defer chores.Wait()
 	defer stop()
+	chores.Go(func() { w.guard.watch(ctx) })
 	chores.Go(func() { w.watchDatabase(ctx) })
 	chores.Go(func() { w.watchWorkbook(ctx) })
 	chores.Go(func() { w.watchSilence(ctx) })
@@ -121,7 +126,7 @@ func (w *Worker) Run(ctx context.Context) error {
 		return err
 	}
 	chores.Go(func() { retry.Every(ctx, gaugePause, func() { w.measure(ctx) }) })
-	w.work(ctx)
+	w.guard.whileAllowed(ctx, w.work)
 	return nil
 }
 
@@ -159,6 +164,9 @@ func (w *Worker) work(ctx context.Context) {
 	grace, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer abort()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, abort) })()
+
+	newQueue := func() *queue { return &queue{batchSize: w.config.BatchSize, arrived: w.arrived, taken: newSignal()} }
+	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
 
 	var stages sync.WaitGroup
 	results := make(chan *result)

@@ -29,6 +29,7 @@ func (tx *Tx) Commit(ctx context.Context, changes *Changes) (Receipt, error) {
 		receipt.Unpublished = uuid.New()
 		tx.queued.Queue(`insert into nicl.unpublished (id, records) values ($1, $2)`, receipt.Unpublished, uuids(changes.Unpublished))
 	}
+	tx.queueIntake()
 	queueTally(tx.queued, changes.Records)
 	tx.causes.addTablesOf(changes.Records)
 	tx.causes.queue(tx.queued)

@@ -3,6 +3,7 @@ package sink
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/jackc/pgx/v5"
 
@@ -22,10 +23,19 @@ func (db *DB) Snapshot(ctx context.Context, read func(*Snapshot) error) error {
 // message has a sequence from first to through. An empty table means every table.
 // The keys come by position, up to 1,000 at a time.
 func (s *Snapshot) Sources(ctx context.Context, product, table string, first, through uint64, visit func([]Key) error) error {
+	return s.sources(ctx, `r.status is distinct from 'deleted'`, product, table, first, through, visit)
+}
+
+// AllSources is Sources for every record, deleted ones too.
+func (s *Snapshot) AllSources(ctx context.Context, visit func([]Key) error) error {
+	return s.sources(ctx, `true`, "", "", 0, math.MaxInt64, visit)
+}
+
+func (s *Snapshot) sources(ctx context.Context, condition, product, table string, first, through uint64, visit func([]Key) error) error {
 	_, err := s.tx.Exec(ctx, `declare records no scroll cursor for
 		select r.key from nicl.record r,
 			(select $1::text as product, $2::text as table_name, $3::bigint as first, $4::bigint as through) p
-		where `+inScope+` and r.status is distinct from 'deleted' order by r.position`, product, table, first, through)
+		where `+inScope+` and `+condition+` order by r.position`, product, table, first, through)
 	if err != nil {
 		return fmt.Errorf("list records: %w", err)
 	}
@@ -72,4 +82,15 @@ func (s *Snapshot) Readers(ctx context.Context, keys []sample.Key) ([]Key, error
 // Replaced is Tx.Replaced within the snapshot.
 func (s *Snapshot) Replaced(ctx context.Context, uploads []Key) (map[Key]uint64, error) {
 	return queryReplaced(ctx, s.tx, uploads)
+}
+
+// Stale returns the records that wait to be judged again.
+func (s *Snapshot) Stale(ctx context.Context) (map[Key]bool, error) {
+	stale := map[Key]bool{}
+	var key Key
+	rows, _ := s.tx.Query(ctx, `select source from nicl.stale`)
+	if _, err := pgx.ForEachRow(rows, []any{&key}, func() error { stale[key] = true; return nil }); err != nil {
+		return nil, fmt.Errorf("list stale records: %w", err)
+	}
+	return stale, nil
 }

@@ -24,6 +24,7 @@ type Tx struct {
 	// lastChange is the last sample change that was committed before any read.
 	lastChange int64
 	clock      time.Time
+	intake     Intake
 	causes     causes
 }
 

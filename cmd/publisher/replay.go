@@ -21,12 +21,13 @@ func init() {
 }
 
 type replayCommand struct {
-	Table    string `help:"Replay only this table, as [PRODUCT/]TABLE."`
-	Since    moment `help:"Replay what the stream got at or after this time: 2026-03-01, 2026-03-01T08:00:00Z, or 36h ago as 36h." placeholder:"TIME"`
-	Until    moment `help:"Replay what the stream got before this time." placeholder:"TIME"`
-	DryRun   bool   `help:"Write nothing; show what would change." xor:"mode"`
-	Workbook string `help:"With --dry-run, try the draft workbook in this folder." placeholder:"DIR" env:"NICL_DRAFT_WORKBOOK"`
-	Cancel   bool   `help:"End the running replay where it is." xor:"mode"`
+	Table     string `help:"Replay only this table, as [PRODUCT/]TABLE."`
+	Since     moment `help:"Replay what the stream got at or after this time: 2026-03-01, 2026-03-01T08:00:00Z, or 36h ago as 36h." placeholder:"TIME"`
+	Until     moment `help:"Replay what the stream got before this time." placeholder:"TIME"`
+	DryRun    bool   `help:"Write nothing; show what would change." xor:"mode"`
+	Workbook  string `help:"With --dry-run, try the draft workbook in this folder." placeholder:"DIR" env:"NICL_DRAFT_WORKBOOK"`
+	Republish bool   `help:"Also publish the outcomes that do not change, to refill a lost NICL_OUT." xor:"mode"`
+	Cancel    bool   `help:"End the running replay where it is." xor:"mode"`
 
 	NATS     connect.NATS     `embed:""`
 	Postgres connect.Postgres `embed:""`
@@ -40,6 +41,7 @@ func (*replayCommand) Help() string {
 func (*replayCommand) Examples() string {
 	return `publisher replay --dry-run --workbook draft/
 publisher replay --table ltr_massdata_in --since 2026-03-01
+publisher replay --republish
 publisher replay`
 }
 
@@ -65,7 +67,7 @@ func (c *replayCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer db.Close()
-	request := admin.ReplayRequest{Table: c.Table, Since: time.Time(c.Since), Until: time.Time(c.Until)}
+	request := admin.ReplayRequest{Table: c.Table, Since: time.Time(c.Since), Until: time.Time(c.Until), Republish: c.Republish}
 	switch {
 	case c.Cancel:
 		replay, err := pipeline.CancelReplay(ctx, client, db)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -14,6 +13,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/cmd/internal/service"
+	"github.com/niclstream/niclstream/internal/memory"
 	"github.com/niclstream/niclstream/pipeline"
 )
 
@@ -67,7 +67,7 @@ func (c *workerCommand) run(ctx context.Context, log *slog.Logger) error {
 		}
 		defer stop()
 	} else {
-		tuneMemory()
+		go memory.Tune(ctx, log)
 	}
 
 	c.NATS.Config.AckWait = c.AckWait
@@ -98,15 +98,4 @@ func (c *workerCommand) run(ctx context.Context, log *slog.Logger) error {
 	}
 	log.Info("stopped")
 	return nil
-}
-
-// tuneMemory lets the heap grow freely, which saves collections, up to a soft
-// limit that leaves the whole process under 256 MB.
-func tuneMemory() {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(190 << 20)
-	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
 }

@@ -16,6 +16,20 @@ groups:
         annotations:
           summary: Worker {{ $labels.instance }} can't work; its /readyz says why.
 
+      - alert: NiclDatabaseMismatch
+        expr: nicl_database_mismatch == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Worker {{ $labels.instance }} takes nothing, since its database does not match the stream; its /readyz says how.
+
+      - alert: NiclDatabaseBehind
+        expr: max(nicl_missing_messages) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Postgres lacks {{ $value }} acknowledged messages, and workers are reading them again.
+
       - alert: NiclWorkerRestarting
         expr: changes(process_start_time_seconds{job="worker"}[30m]) > 3
         labels: {severity: warning}

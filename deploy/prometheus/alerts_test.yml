@@ -38,6 +38,8 @@ tests:
     input_series:
       - {series: 'up{job="worker"}', values: 1x60}
       - {series: nicl_ready, values: 0x60}
+      - {series: nicl_database_mismatch, values: 1x60}
+      - {series: nicl_missing_messages, values: 1000x60}
       - {series: 'process_start_time_seconds{job="worker"}', values: 0+60x60}
       - {series: nicl_workbook_revision, values: 0x60}
       - {series: nicl_lag_messages, values: 20000+100x60}
@@ -48,6 +50,8 @@ tests:
         eval_time: 45m
         exp_samples:
           - {labels: '{alertname="NiclWorkerNotReady"}', value: 1}
+          - {labels: '{alertname="NiclDatabaseMismatch"}', value: 1}
+          - {labels: '{alertname="NiclDatabaseBehind"}', value: 1}
           - {labels: '{alertname="NiclWorkerRestarting"}', value: 1}
           - {labels: '{alertname="NiclNoWorkbook"}', value: 1}
           - {labels: '{alertname="NiclStalled"}', value: 1}

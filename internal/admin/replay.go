@@ -1,10 +1,12 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/ledger"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -16,12 +18,16 @@ type ReplayRequest struct {
 	// Table is [PRODUCT/]TABLE.
 	Table        string
 	Since, Until time.Time
+	// Republish also sends downstream the outcomes that do not change.
+	Republish bool
 }
 
 // A ReplayWatcher is told how a replay goes.
 type ReplayWatcher interface {
 	// Truncated says, before the replay starts, that the stream has lost messages.
 	Truncated(extent stream.Extent)
+	// WrittenOff says that the database goes on without messages that it never stored.
+	WrittenOff(messages int)
 	// Started says how many messages there are, and whether the replay was running already.
 	Started(messages int, resumed bool)
 	// Advanced says how many of them are done.
@@ -45,9 +51,21 @@ func Replay(ctx context.Context, client *stream.Client, db *sink.DB, request Rep
 	if extent.Removed > 0 {
 		watcher.Truncated(extent)
 	}
+	balance, err := ledger.Read(ctx, client, db)
+	if err != nil {
+		return nil, err
+	}
 	replay, resumed, err := pipeline.StartReplay(ctx, client, db, scope)
 	if err != nil {
 		return nil, err
+	}
+	if len(balance.Lost) > 0 {
+		watcher.WrittenOff(int(balance.Lost.Count()))
+	}
+	if request.Republish {
+		if err := db.Republish(ctx, replay); err != nil {
+			return nil, err
+		}
 	}
 	watcher.Started(int(replay.Messages), resumed)
 	replay, err = pipeline.AwaitReplay(ctx, client, db, replay.ID, func(done uint64) { watcher.Advanced(int(done)) })
@@ -71,11 +89,31 @@ func DryRun(ctx context.Context, client *stream.Client, db *sink.DB, request Rep
 	if err != nil {
 		return nil, err
 	}
+	if err := checkComplete(ctx, client, db); err != nil {
+		return nil, err
+	}
 	forecast, err := pipeline.DryRun(ctx, client, db, workbook, scope, progress)
 	if err != nil {
 		return nil, fmt.Errorf("dry run: %w", err)
 	}
 	return forecast, nil
+}
+
+// checkComplete returns why the stored inputs do not tell what a replay would do, or
+// nil. Whose workers are running does not matter: a dry run may use a copy of the database.
+func checkComplete(ctx context.Context, client *stream.Client, db *sink.DB) error {
+	balance, err := ledger.Read(ctx, client, db)
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(balance.Reuse(), balance.Loss()); err != nil {
+		return err
+	}
+	if missing := balance.Missing.Count(); missing > 0 {
+		return fmt.Errorf("the database lacks %d of the stream's messages, so a dry run would mislead; "+
+			"a worker adds them by itself, and `publisher status` tells when it is done", missing)
+	}
+	return nil
 }
 
 func (r ReplayRequest) scope(workbook *worksheet.Workbook) (sink.Scope, error) {

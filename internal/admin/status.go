@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/ledger"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -18,6 +19,14 @@ type Status struct {
 	Workbook *stream.Revision `json:"workbook"`
 	// Idle says that the workers have nothing left to do.
 	Idle bool `json:"settled"`
+	// Mismatch says why workers of this database take nothing from the stream.
+	Mismatch string `json:"mismatch,omitempty"`
+	// Feeds names the database that the stream feeds, if that is another.
+	Feeds string `json:"feeds,omitempty"`
+	// Missing counts the acknowledged messages that the database lacks, and that workers read again.
+	Missing uint64 `json:"missing"`
+	// Lost counts those that it lacks, and that the stream no longer has.
+	Lost uint64 `json:"lost"`
 	// Stale counts the records to evaluate again since a sample changed.
 	Stale int64 `json:"stale"`
 	// Unpublished counts the stored outcomes that JetStream has yet to confirm.
@@ -61,7 +70,7 @@ func (c *Counts) add(stored sink.Count) {
 	}
 }
 
-// ReadStatus sums up a deployment. It reads the stream, then the backlog, then the
+// ReadStatus sums up a deployment. It reads the stream, then the ledger, the backlog and the
 // counts. Work flows in that order, so the counts of an idle status are final.
 func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Status, error) {
 	status := &Status{Tables: []*TableStatus{}}
@@ -80,6 +89,9 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 	if err != nil {
 		return nil, err
 	}
+	if err := status.readBalance(ctx, client, db); err != nil {
+		return nil, err
+	}
 	// Before the first worker starts there is no schema, and nothing stored.
 	if err := status.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
 		return nil, err
@@ -94,7 +106,8 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 		tables.get(product, table).Queued += int64(lag.Messages)
 		status.Total.Queued += int64(lag.Messages)
 	}
-	status.Idle = status.Total.Queued == 0 && status.Stale == 0 && status.Unpublished == 0
+	matches := status.Mismatch == "" && status.Missing == 0
+	status.Idle = matches && status.Total.Queued == 0 && status.Stale == 0 && status.Unpublished == 0
 	for _, table := range tables {
 		status.Tables = append(status.Tables, table)
 	}
@@ -102,6 +115,21 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Table, b.Table))
 	})
 	return status, nil
+}
+
+func (s *Status) readBalance(ctx context.Context, client *stream.Client, db *sink.DB) error {
+	balance, err := ledger.Read(ctx, client, db)
+	if err != nil {
+		return err
+	}
+	s.Missing, s.Lost = balance.Missing.Count(), balance.Lost.Count()
+	if mismatch := balance.Mismatch(); mismatch != nil {
+		s.Mismatch = mismatch.Error()
+	}
+	if balance.TiedElsewhere() {
+		s.Feeds = balance.Stream.Tie.Address
+	}
+	return nil
 }
 
 func (s *Status) readStored(ctx context.Context, db *sink.DB, tables tableSet, published time.Time) (err error) {

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,6 +22,8 @@ const (
 const (
 	revisionStream  = "NICL_REVISIONS"
 	revisionSubject = "nicl.workbook"
+	uploadBucket    = "NICL_UPLOADS"
+	cursorBucket    = "NICL_CURSORS"
 	requestTimeout  = 5 * time.Second
 	publishTimeout  = 10 * time.Second
 	clusterReplicas = 3
@@ -33,6 +36,11 @@ type Config struct {
 	Replicas int
 	// AckWait is how long a dead worker's messages wait for another: 15 s by default.
 	AckWait time.Duration
+	// Domain is the JetStream domain, if it is not that of the server connected to.
+	Domain string
+	// MaxBytes is the room that the streams share, each as its max_bytes. By default
+	// they have no limit, unless the account requires one.
+	MaxBytes int64
 }
 
 // A Client reads and writes niclstream's streams. It is safe for concurrent use.
@@ -43,6 +51,10 @@ type Client struct {
 
 	allowsAtomic sync.Map // the names of the streams known to take atomic batches
 	revisions    atomic.Pointer[jetstream.Stream]
+	sighted      atomic.Pointer[sighting]
+	// unlimited is when the input stream was last seen to discard nothing for room.
+	unlimited atomic.Pointer[time.Time]
+	denials   denials
 }
 
 // Connect dials NATS with a connection that reconnects for ever. It fails when
@@ -60,7 +72,10 @@ func Connect(url string, config Config, options ...nats.Option) (*Client, error)
 	if err != nil {
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
-	js, err := jetstream.New(conn,
+	c := &Client{conn: conn, config: config}
+	c.config.AckWait = cmp.Or(config.AckWait, 15*time.Second)
+	c.watchDenials()
+	c.js, err = jetstream.NewWithAPIPrefix(conn, c.apiPrefix(),
 		jetstream.WithDefaultTimeout(requestTimeout),
 		jetstream.WithPublishAsyncTimeout(publishTimeout),
 		jetstream.WithPublishAsyncMaxPending(16*maxBatchMessages))
@@ -68,10 +83,7 @@ func Connect(url string, config Config, options ...nats.Option) (*Client, error)
 		conn.Close()
 		return nil, fmt.Errorf("connect to JetStream: %w", err)
 	}
-	if config.AckWait == 0 {
-		config.AckWait = 15 * time.Second
-	}
-	return &Client{conn: conn, js: js, config: config}, nil
+	return c, nil
 }
 
 // Close sends what is buffered, such as acknowledgements, and disconnects.
@@ -88,10 +100,10 @@ func (c *Client) JetStream() jetstream.JetStream { return c.js }
 // AckWait is how long a delivery may go without a sign of life.
 func (c *Client) AckWait() time.Duration { return c.config.AckWait }
 
-// Connected returns why the client has no connection, or nil.
+// Connected returns why the client has no connection that it can use, or nil.
 func (c *Client) Connected() error {
 	if c.conn.IsConnected() {
-		return nil
+		return checkVersion(c.conn.ConnectedServerVersion())
 	}
 	if cause := c.conn.LastError(); cause != nil {
 		return fmt.Errorf("not connected to NATS: %w", cause)
@@ -102,7 +114,7 @@ func (c *Client) Connected() error {
 // Ping returns nil when the input stream answers.
 func (c *Client) Ping(ctx context.Context) error {
 	_, err := c.open(ctx, Inputs)
-	return err
+	return errors.Join(err, c.Denied())
 }
 
 // Ensure creates the streams that are missing. The methods that need a stream
@@ -123,7 +135,7 @@ func (c *Client) Ensure(ctx context.Context) error {
 		{Name: revisionStream, Subjects: []string{revisionSubject}, Description: "The workbook's revisions"},
 	} {
 		if err := c.ensure(ctx, config); err != nil {
-			return fmt.Errorf("set up stream %s: %w", config.Name, err)
+			return fmt.Errorf("set up stream %s: %w", config.Name, c.explain(err))
 		}
 	}
 	return nil
@@ -135,6 +147,11 @@ func (c *Client) ensure(ctx context.Context, config jetstream.StreamConfig) erro
 		return err
 	}
 	config.Replicas = c.replicas()
+	// If the stream is ever given a limit, it must refuse a message rather than drop one.
+	config.Discard = jetstream.DiscardNew
+	if config.MaxBytes, err = c.maxBytes(ctx, config.Name); err != nil {
+		return err
+	}
 	if _, err = c.js.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
 		return nil
 	}
@@ -169,30 +186,39 @@ func (c *Client) open(ctx context.Context, name string) (jetstream.Stream, error
 		stream, err = find()
 	}
 	if err != nil {
-		return nil, fmt.Errorf("open stream %s: %w", name, err)
+		return nil, fmt.Errorf("open stream %s: %w", name, c.explain(err))
 	}
 	return stream, nil
 }
 
 // Uploads opens the bucket that records what each upload holds.
 func (c *Client) Uploads(ctx context.Context) (jetstream.KeyValue, error) {
-	return c.bucket(ctx, "NICL_UPLOADS", "What each upload holds")
+	return c.bucket(ctx, uploadBucket, "What each upload holds")
 }
 
 // Cursors opens the bucket that records how far each back-fill has come.
 func (c *Client) Cursors(ctx context.Context) (jetstream.KeyValue, error) {
-	return c.bucket(ctx, "NICL_CURSORS", "How far each back-fill has come")
+	return c.bucket(ctx, cursorBucket, "How far each back-fill has come")
 }
 
 func (c *Client) bucket(ctx context.Context, name, description string) (jetstream.KeyValue, error) {
 	bucket, err := c.js.KeyValue(ctx, name)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		bucket, err = c.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
-			Bucket: name, Description: description, Replicas: c.replicas(),
-		})
+		config := jetstream.KeyValueConfig{Bucket: name, Description: description, Replicas: c.replicas()}
+		if config.MaxBytes, err = c.maxBytes(ctx, name); err == nil {
+			bucket, err = c.js.CreateKeyValue(ctx, config)
+		}
 	}
 	if err != nil {
-		return nil, fmt.Errorf("open bucket %s: %w", name, err)
+		return nil, fmt.Errorf("open bucket %s: %w", name, c.explain(err))
 	}
 	return bucket, nil
+}
+
+// CreateObjectStore creates a store of files, with its share of the account's room.
+func (c *Client) CreateObjectStore(ctx context.Context, config jetstream.ObjectStoreConfig) (store jetstream.ObjectStore, err error) {
+	if config.MaxBytes, err = c.maxBytes(ctx, config.Bucket); err == nil {
+		store, err = c.js.CreateObjectStore(ctx, config)
+	}
+	return store, c.explain(err)
 }

@@ -91,23 +91,36 @@ func (lanes laneStates) done(subject string) (sequence uint64) {
 }
 
 func (c *Client) liveLanes(ctx context.Context) (jetstream.Stream, laneStates, error) {
+	stream, consumers, err := c.consumers(ctx)
+	return stream, liveAmong(consumers), err
+}
+
+func liveAmong(consumers []*jetstream.ConsumerInfo) (lanes laneStates) {
+	for _, info := range consumers {
+		if info.Name == mainLane || strings.HasPrefix(info.Name, poolPrefix) || strings.HasPrefix(info.Name, aheadPrefix) {
+			lanes = append(lanes, info)
+		}
+	}
+	return lanes
+}
+
+// consumers returns the input stream, and then all its consumers.
+func (c *Client) consumers(ctx context.Context) (jetstream.Stream, []*jetstream.ConsumerInfo, error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
 	defer cancel()
 	stream, err := c.open(ctx, Inputs)
 	if err != nil {
 		return nil, nil, err
 	}
-	var lanes laneStates
+	var all []*jetstream.ConsumerInfo
 	consumers := stream.ListConsumers(ctx)
 	for info := range consumers.Info() {
-		if info.Name == mainLane || strings.HasPrefix(info.Name, poolPrefix) || strings.HasPrefix(info.Name, aheadPrefix) {
-			lanes = append(lanes, info)
-		}
+		all = append(all, info)
 	}
 	if err := consumers.Err(); err != nil {
 		return nil, nil, fmt.Errorf("list the consumers: %w", err)
 	}
-	return stream, lanes, nil
+	return stream, all, nil
 }
 
 func inputSubjects(ctx context.Context, stream jetstream.Stream) ([]string, error) {
@@ -139,13 +152,19 @@ func countAfter(ctx context.Context, stream jetstream.Stream, subject string, af
 // hasAfter reports whether a subject has a message beyond a sequence. Asking for its
 // last one would make the broker read an old block for every quiet table.
 func hasAfter(ctx context.Context, stream jetstream.Stream, subject string, after uint64) (bool, error) {
+	msg, err := firstAfter(ctx, stream, subject, after)
+	return msg != nil, err
+}
+
+// firstAfter returns a subject's first message beyond a sequence, or nil.
+func firstAfter(ctx context.Context, stream jetstream.Stream, subject string, after uint64) (*jetstream.RawStreamMsg, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	_, err := stream.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(subject))
+	msg, err := stream.GetMsg(ctx, after+1, jetstream.WithGetMsgSubject(subject))
 	if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
-		return false, fmt.Errorf("look for inputs on %s: %w", subject, err)
+		return nil, fmt.Errorf("look for inputs on %s: %w", subject, err)
 	}
-	return err == nil, nil
+	return msg, nil
 }
 
 // probe makes a consumer only to see where it starts and how much it has to deliver.

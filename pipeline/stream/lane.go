@@ -18,12 +18,14 @@ const (
 	poolPrefix   = "pool-"
 	aheadPrefix  = "ahead-"
 	replayPrefix = "replay-"
+	mendPrefix   = "mend-"
 )
 
 const (
 	// maxAckPending is shared by all of a lane's workers: room for a hundred.
 	maxAckPending = 500_000
 	aheadIdleLife = 20 * time.Second
+	mendIdleLife  = 5 * time.Minute
 )
 
 // A Lane is a durable consumer of the input stream that workers share. Lanes
@@ -31,6 +33,8 @@ const (
 type Lane struct {
 	consumer jetstream.Consumer
 	name     string
+	// caps has the limits on a pull that the broker or an operator gave the consumer.
+	caps jetstream.ConsumerConfig
 }
 
 // Live opens the lane of every input or, given subjects, that of their pool.
@@ -96,8 +100,26 @@ func (c *Client) Replay(ctx context.Context, id, subject string, since time.Time
 
 // EndReplay removes the lane of a replay, if it is there.
 func (c *Client) EndReplay(ctx context.Context, id string) error {
-	if err := c.js.DeleteConsumer(ctx, Inputs, replayPrefix+id); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
-		return fmt.Errorf("remove consumer %s%s: %w", replayPrefix, id, err)
+	return c.endLane(ctx, replayPrefix+id)
+}
+
+// Mend opens the lane that brings a database the messages that it lacks. A new
+// one starts at the sequence first.
+func (c *Client) Mend(ctx context.Context, database string, first uint64) (*Lane, error) {
+	return c.lane(ctx, jetstream.ConsumerConfig{
+		Durable: mendPrefix + database, InactiveThreshold: mendIdleLife,
+		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: first,
+	})
+}
+
+// EndMend removes the lane that Mend opens, if it is there.
+func (c *Client) EndMend(ctx context.Context, database string) error {
+	return c.endLane(ctx, mendPrefix+database)
+}
+
+func (c *Client) endLane(ctx context.Context, name string) error {
+	if err := c.js.DeleteConsumer(ctx, Inputs, name); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return fmt.Errorf("remove consumer %s: %w", name, err)
 	}
 	return nil
 }
@@ -111,14 +133,19 @@ func (c *Client) lane(ctx context.Context, config jetstream.ConsumerConfig) (*La
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		config.AckPolicy, config.AckWait = jetstream.AckExplicitPolicy, c.config.AckWait
 		config.MaxDeliver, config.MaxAckPending = -1, maxAckPending
-		if consumer, err = stream.CreateConsumer(ctx, config); errors.Is(err, jetstream.ErrConsumerExists) {
+		consumer, err = stream.CreateConsumer(ctx, config)
+		if limit, capped := ackPendingCap(err); capped {
+			config.MaxAckPending = limit
+			consumer, err = stream.CreateConsumer(ctx, config)
+		}
+		if errors.Is(err, jetstream.ErrConsumerExists) {
 			consumer, err = stream.Consumer(ctx, config.Durable)
 		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("open consumer %s: %w", config.Durable, err)
 	}
-	return &Lane{consumer: consumer, name: config.Durable}, nil
+	return &Lane{consumer: consumer, name: config.Durable, caps: consumer.CachedInfo().Config}, nil
 }
 
 // Progress is how far a lane has come.

@@ -99,8 +99,11 @@ func (c *Client) publish(ctx context.Context, stream string, messages []*nats.Ms
 		if err == nil {
 			return last, nil
 		}
+		if isFull(err) {
+			return 0, fmt.Errorf("stream %s is full; raise its limit: %w", stream, err)
+		}
 		if time.Now().After(deadline) || errors.Is(err, nats.ErrMaxPayload) || errors.Is(err, nats.ErrConnectionClosed) {
-			return 0, fmt.Errorf("publish to stream %s: %w", stream, err)
+			return 0, fmt.Errorf("publish to stream %s: %w", stream, c.explain(err))
 		}
 		// A refused batch may only have met the broker's limits on batches.
 		var refusal *jetstream.APIError

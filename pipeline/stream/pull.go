@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 )
 
 // maxPullBytes bounds one pull, unless the broker allows a larger message.
@@ -55,7 +54,7 @@ func (d *Delivery) answer(body []byte) { _ = d.conn.Publish(d.reply, body) }
 // subscription, but bounds the prefetch by count or by bytes, not by both.
 type Puller struct {
 	conn         *nats.Conn
-	inbox        string
+	api, inbox   string
 	subscription *nats.Subscription
 	deliver      func(*Delivery)
 
@@ -73,7 +72,7 @@ type pull struct {
 // NewPuller returns a Puller that hands over each message as soon as it comes,
 // from one goroutine of its own.
 func (c *Client) NewPuller(deliver func(*Delivery)) (*Puller, error) {
-	p := &Puller{conn: c.conn, inbox: c.conn.NewInbox(), deliver: deliver}
+	p := &Puller{conn: c.conn, api: c.apiPrefix(), inbox: c.conn.NewInbox(), deliver: deliver}
 	var err error
 	if p.subscription, err = c.conn.Subscribe(p.inbox+".*", p.receive); err == nil {
 		err = p.subscription.SetPendingLimits(-1, -1) // each pull has its own bounds
@@ -100,15 +99,16 @@ func (p *Puller) Close() {
 // Pull asks a lane for up to limit messages, and returns when they have come,
 // the time is up, or ctx ends.
 func (p *Puller) Pull(ctx context.Context, lane *Lane, limit int, wait time.Duration) error {
+	limit, wait = capped(limit, lane.caps.MaxRequestBatch), capped(wait, lane.caps.MaxRequestExpires)
 	p.mu.Lock()
 	p.pulls++
 	open := &pull{reply: p.inbox + "." + strconv.Itoa(p.pulls), expected: limit, ended: make(chan error, 1)}
 	p.open = open
 	p.mu.Unlock()
 
-	maxBytes := max(maxPullBytes, p.conn.MaxPayload()+64<<10)
+	maxBytes := capped(max(maxPullBytes, int(p.conn.MaxPayload())+64<<10), lane.caps.MaxRequestMaxBytes)
 	request := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, limit, maxBytes, wait.Nanoseconds())
-	err := p.conn.PublishRequest(jetstream.DefaultAPIPrefix+"CONSUMER.MSG.NEXT."+Inputs+"."+lane.name, open.reply, request)
+	err := p.conn.PublishRequest(p.api+"CONSUMER.MSG.NEXT."+Inputs+"."+lane.name, open.reply, request)
 	if err == nil {
 		select {
 		case err = <-open.ended:

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/niclstream/niclstream/internal/span"
 )
 
 // An Extent is the part of the input stream that is still held.
@@ -54,31 +56,66 @@ func (c *Client) Scan(ctx context.Context, r Range, visit func(*Message) error) 
 	if err != nil || last <= r.After {
 		return err
 	}
+	return scan(ctx, stream, subject, span.Span{First: r.After + 1, Last: last}, r.HeadersOnly, func(d *Delivery) error {
+		if d.Problem != nil {
+			return nil
+		}
+		return visit(&d.Message)
+	})
+}
+
+// A Whole is the inputs of every table, from the stream's start to a sequence.
+type Whole struct {
+	Through uint64
+	// HeadersOnly leaves Input.Data empty.
+	HeadersOnly bool
+}
+
+// ScanAll is Scan for every subject, and also visits the messages that can't be read.
+// They are not to be acknowledged.
+func (c *Client) ScanAll(ctx context.Context, w Whole, visit func(*Delivery) error) error {
+	stream, err := c.open(ctx, Inputs)
+	if err != nil {
+		return err
+	}
+	first, err := firstAfter(ctx, stream, inputPrefix+">", 0)
+	if first == nil || first.Sequence > w.Through {
+		return err
+	}
+	return scan(ctx, stream, inputPrefix+">", span.Span{First: first.Sequence, Last: w.Through}, w.HeadersOnly, visit)
+}
+
+// scan visits a subject's messages within a span. There must be one at or after its start.
+func scan(ctx context.Context, stream jetstream.Stream, subject string, within span.Span, headersOnly bool, visit func(*Delivery) error) error {
 	consumer, err := stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{
-		FilterSubjects: []string{subject}, HeadersOnly: r.HeadersOnly, InactiveThreshold: time.Minute,
-		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: r.After + 1,
+		FilterSubjects: []string{subject}, HeadersOnly: headersOnly, InactiveThreshold: time.Minute,
+		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: within.First,
 	})
 	if err != nil {
 		return fmt.Errorf("read %s: %w", subject, err)
 	}
-	messages, err := consumer.Messages(jetstream.PullMaxMessages(maxBatchMessages))
+	messages, err := consumer.Messages(jetstream.PullMaxMessages(capped(maxBatchMessages, consumer.CachedInfo().Config.MaxRequestBatch)))
 	if err != nil {
 		return fmt.Errorf("read %s: %w", subject, err)
 	}
 	defer messages.Stop()
-	for position := r.After; position < last; {
-		delivery, err := next(ctx, messages)
+	for {
+		d, err := next(ctx, messages)
 		if err != nil {
 			return fmt.Errorf("read %s: %w", subject, err)
 		}
-		position = delivery.Input.Position
-		if delivery.Problem == nil && position <= last {
-			if err := visit(&delivery.Message); err != nil {
+		if d.Input.Position > within.Last {
+			return nil
+		}
+		if err := visit(d); err != nil || d.Input.Position == within.Last {
+			return err
+		}
+		if d.Behind == 0 { // The span's last message may have been deleted.
+			if more, err := hasAfter(ctx, stream, subject, d.Input.Position); !more {
 				return err
 			}
 		}
 	}
-	return nil
 }
 
 func next(ctx context.Context, messages jetstream.MessagesContext) (*Delivery, error) {
@@ -92,7 +129,7 @@ func next(ctx context.Context, messages jetstream.MessagesContext) (*Delivery, e
 	if err != nil {
 		return nil, err
 	}
-	d := &Delivery{}
+	d := &Delivery{Subject: msg.Subject(), Behind: meta.NumPending}
 	d.Message, d.Problem = decode(msg.Subject(), msg.Headers(), msg.Data())
 	d.place(meta.Sequence.Stream, meta.Timestamp)
 	return d, nil

@@ -89,7 +89,7 @@ func (s *Sender) launch(ctx context.Context) error {
 	messages, done := s.pending.take(), make(chan published, 1)
 	s.inFlight = done
 	go func() {
-		sequence, err := s.client.publish(ctx, Inputs, messages, senderPatience)
+		sequence, err := s.client.publishInputs(ctx, messages)
 		done <- published{sequence, err}
 	}()
 	return nil

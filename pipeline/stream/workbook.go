@@ -103,7 +103,7 @@ func (c *Client) PublishWorkbook(ctx context.Context, workbook *worksheet.Workbo
 func (c *Client) storeArchive(ctx context.Context, workbook *worksheet.Workbook) error {
 	bucket, err := c.js.ObjectStore(ctx, workbookBucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		bucket, err = c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
+		bucket, err = c.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
 			Bucket: workbookBucket, Description: "Every published workbook, by hash", Replicas: c.replicas(),
 		})
 	}

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/alecthomas/kong"
 	"github.com/nats-io/nats.go"
@@ -15,6 +16,9 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/cli"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
+
+// leastMaxBytes catches a size that was meant in another unit.
+const leastMaxBytes = 1 << 20
 
 // NATS is the flags that reach the broker.
 type NATS struct {
@@ -27,6 +31,8 @@ type NATS struct {
 	Cert     string     `group:"NATS:" name:"nats-cert" placeholder:"FILE" help:"Client certificate for TLS."`
 	Key      string     `group:"NATS:" name:"nats-key" placeholder:"FILE" help:"That certificate's key."`
 	Replicas int        `group:"NATS:" name:"nats-replicas" placeholder:"N" help:"Replicas of streams yet to be created; by default 3 in a cluster, else 1."`
+	Domain   string     `group:"NATS:" name:"nats-domain" placeholder:"NAME" help:"JetStream domain, if it is not that of the server connected to."`
+	MaxBytes int64      `group:"NATS:" name:"nats-max-bytes" placeholder:"N" help:"Bytes that streams yet to be created share as their limits; by default none, unless the account requires them."`
 
 	// Config holds the settings that only some commands offer.
 	Config stream.Config `kong:"-"`
@@ -67,7 +73,7 @@ func (n *NATS) connect(log *slog.Logger, more ...nats.Option) (*stream.Client, e
 		return nil, err
 	}
 	config := n.Config
-	config.Replicas = n.Replicas
+	config.Replicas, config.Domain, config.MaxBytes = n.Replicas, n.Domain, n.MaxBytes
 	client, err := stream.Connect(address, config, append(append(options, logging(log)...), more...)...)
 	if _, quotesURL := errors.AsType[*url.Error](err); quotesURL {
 		return nil, errors.New("NATS_URL is not a URL like nats://host:4222")
@@ -84,6 +90,12 @@ func (n *NATS) options() ([]nats.Option, error) {
 	}
 	if n.Replicas < 0 || n.Replicas > 5 {
 		return nil, fmt.Errorf("--nats-replicas is %d; it must be from 1 to 5", n.Replicas)
+	}
+	if n.MaxBytes != 0 && n.MaxBytes < leastMaxBytes {
+		return nil, fmt.Errorf("--nats-max-bytes is %d; it must be at least %d", n.MaxBytes, leastMaxBytes)
+	}
+	if strings.ContainsAny(n.Domain, ".*> \t") {
+		return nil, fmt.Errorf("--nats-domain is %q; it must be one word, without . * or >", n.Domain)
 	}
 	options := []nats.Option{nats.Name("niclstream " + filepath.Base(os.Args[0]))}
 	if n.Dev() {

@@ -65,6 +65,12 @@ func (w *ReplayWatch) Truncated(extent stream.Extent) {
 		report.Count(int(extent.Removed), "message"), start)
 }
 
+// WrittenOff warns that records are lost for good.
+func (w *ReplayWatch) WrittenOff(messages int) {
+	fmt.Fprintf(w.Notes, "Warning: this database never stored %s of those. The workers now go on without them; send them again.\n",
+		report.Count(messages, "message"))
+}
+
 // Replayed prints what a finished replay changed.
 func Replayed(out io.Writer, replay *sink.Replay) error {
 	if _, err := fmt.Fprintf(out, "Replayed %s.\n", report.Count(int(replay.Messages), "message")); err != nil {

@@ -46,7 +46,18 @@ func countsRow(c admin.Counts, labels ...string) []string {
 func statusRemarks(status *admin.Status) []string {
 	remarks := []string{"The workers have nothing left to do."}
 	if !status.Idle {
-		remarks[0] = fmt.Sprintf("Left for the workers: %d queued, %d to evaluate again, %d to publish.", status.Total.Queued, status.Stale, status.Unpublished)
+		remarks[0] = fmt.Sprintf("Left for the workers: %d queued, %d to evaluate again, %d to publish.", status.Total.Queued+int64(status.Missing), status.Stale, status.Unpublished)
+	}
+	switch {
+	case status.Mismatch != "":
+		remarks[0] = "The workers take nothing, since " + report.Printable(status.Mismatch) + "."
+	case status.Feeds != "":
+		remarks = append(remarks, "The stream last fed another database, "+report.Printable(status.Feeds)+
+			`. If this is the right one, run "publisher replay".`)
+	}
+	if status.Mismatch == "" && status.Missing > 0 {
+		remarks = append(remarks, fmt.Sprintf("The database lacks %s of the stream, as after a restore. Workers mend that by themselves.",
+			report.Count(int(status.Missing), "message")))
 	}
 	if status.Total.Rejected+status.Total.Waiting > 0 {
 		remarks = append(remarks, `To see why records are rejected or waiting, run "publisher failures".`)

@@ -57,12 +57,11 @@ func create(ctx context.Context, client *stream.Client) (jetstream.ObjectStore, 
 	if err := client.Ensure(ctx); err != nil {
 		return nil, err
 	}
-	js := client.JetStream()
-	inputs, err := js.Stream(ctx, stream.Inputs)
+	inputs, err := client.JetStream().Stream(ctx, stream.Inputs)
 	if err != nil {
 		return nil, err
 	}
-	return js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
+	return client.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
 		Bucket: bucketName, Description: "Files that were checked on the upload page",
 		TTL: retention, Replicas: inputs.CachedInfo().Config.Replicas,
 	})
