@@ -81,6 +81,7 @@ type sheetPreview struct {
 func (w *workbook) previews(name string, expect expectation) ([]sheetPreview, error) {
 	var filled []sheetPreview
 	var all []string
+	best := 0 // Only the first with the most matches can be chosen, so no other keeps its rows.
 	for _, s := range w.sheets {
 		all = append(all, s.name)
 		if name == "" && s.hidden || name != "" && !strings.EqualFold(Trim(name), Trim(s.name)) {
@@ -94,9 +95,15 @@ func (w *workbook) previews(name string, expect expectation) ([]sheetPreview, er
 		if p.err != nil {
 			return nil, p.err
 		}
-		if len(p.rows) > 0 {
-			filled = append(filled, sheetPreview{s, p})
+		if len(p.rows) == 0 {
+			continue
 		}
+		if len(filled) > 0 && p.matches > filled[best].matches {
+			filled[best].rows, best = nil, len(filled)
+		} else if len(filled) > 0 {
+			p.rows = nil
+		}
+		filled = append(filled, sheetPreview{s, p})
 	}
 	if name != "" && len(filled) == 0 {
 		return nil, fault(0, "there is no sheet %q with content; the sheets are %s", name, quoteAll(all))
@@ -136,6 +143,9 @@ func quoteAll(names []string) string {
 func damaged(line int, cause error) error {
 	if e, ok := errors.AsType[*Error](cause); ok {
 		return e
+	}
+	if _, ok := errors.AsType[diskError](cause); ok {
+		return cause
 	}
 	return fault(line, "the XLSX file is damaged (%v); copy it again, or save it anew", cause)
 }
@@ -183,10 +193,16 @@ func (w *workbook) readIndex() error {
 	if err != nil {
 		return err
 	}
+	const maxSheets = 10_000
+	if len(index.Sheets) > maxSheets {
+		return fault(0, "the file has over the limit of 10,000 sheets; copy the table into a new file")
+	}
+	taken := map[*zip.File]bool{}
 	for _, s := range index.Sheets {
-		if byID[s.ID] == nil {
+		if byID[s.ID] == nil || taken[byID[s.ID]] {
 			return errors.New("sheet " + strconv.Quote(s.Name) + " is missing")
 		}
+		taken[byID[s.ID]] = true
 		w.sheets = append(w.sheets, sheet{s.Name, byID[s.ID], s.State == "hidden" || s.State == "veryHidden"})
 	}
 	return nil
@@ -229,9 +245,9 @@ func decodePart[T any](part *zip.File, into *T) error {
 	if part.UncompressedSize64 > maxIndexBytes {
 		return fault(0, "the file's styles or list of sheets are larger than the limit of %d MiB; copy the table into a new file", maxIndexBytes>>20)
 	}
-	content, err := part.Open()
+	content, err := newPartDecoder(part)
 	if err != nil {
 		return err
 	}
-	return errors.Join(xml.NewDecoder(content).Decode(into), content.Close())
+	return xml.NewTokenDecoder(&indexReader{part: content}).Decode(into)
 }

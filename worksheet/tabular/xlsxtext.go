@@ -18,6 +18,7 @@ type partDecoder struct {
 	size       uint64
 	tokenBytes int
 	depth      int
+	equals     int // the = signs since the last <, of which each attribute has one
 }
 
 func newPartDecoder(part *zip.File) (*partDecoder, error) {
@@ -37,7 +38,43 @@ func (d *partDecoder) ReadByte() (byte, error) {
 	if d.tokenBytes++; d.tokenBytes > MaxRowBytes {
 		return 0, errCellTooLong()
 	}
-	return d.in.ReadByte()
+	b, err := d.in.ReadByte()
+	switch b {
+	case '<':
+		d.equals = 0
+	case '=':
+		if d.equals++; d.equals > maxAttributes {
+			return 0, fault(0, "a tag of the file's XML has over the limit of 100,000 attributes; save the file anew")
+		}
+	}
+	return b, err
+}
+
+// What the XML may hold. Each bounds what encoding/xml keeps in memory.
+const (
+	maxAttributes = 100_000 // of one tag
+	maxXMLDepth   = 100
+	maxEntries    = 2_000_000 // elements and attributes, in a part that is decoded whole
+)
+
+// An indexReader gives the tokens of a part that is decoded whole.
+type indexReader struct {
+	part    *partDecoder
+	entries int
+}
+
+func (r *indexReader) Token() (xml.Token, error) {
+	token, err := r.part.token()
+	if start, ok := token.(xml.StartElement); ok {
+		r.entries += 1 + len(start.Attr)
+	}
+	switch {
+	case r.entries > maxEntries:
+		return nil, fault(0, "the file's styles or list of sheets have over the limit of 2,000,000 entries; copy the table into a new file")
+	case r.part.depth > maxXMLDepth:
+		return nil, fault(0, "the file's XML is nested over the limit of %d levels; save the file anew", maxXMLDepth)
+	}
+	return token, err
 }
 
 func errCellTooLong() error {
@@ -110,46 +147,4 @@ func unescape(text string) string {
 		return lineBreaks.Replace(text)
 	}
 	return text
-}
-
-// sharedStrings holds a workbook's texts end to end.
-type sharedStrings struct {
-	text string
-	ends []int
-}
-
-func (s *sharedStrings) read(part *zip.File) error {
-	d, err := newPartDecoder(part)
-	if err != nil {
-		return err
-	}
-	var all strings.Builder
-	for {
-		token, err := d.token()
-		if errors.Is(err, io.EOF) {
-			s.text = all.String()
-			return nil
-		} else if err != nil {
-			return err
-		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			c, err := d.content()
-			if err != nil {
-				return err
-			}
-			all.WriteString(c.text)
-			s.ends = append(s.ends, all.Len())
-		}
-	}
-}
-
-func (s *sharedStrings) get(index string) (string, error) {
-	i, err := strconv.Atoi(strings.TrimSpace(index))
-	switch {
-	case err != nil || i < 0 || i >= len(s.ends):
-		return "", errors.New("a cell's text is missing")
-	case i == 0:
-		return s.text[:s.ends[0]], nil
-	}
-	return s.text[s.ends[i-1]:s.ends[i]], nil
 }
