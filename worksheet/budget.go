@@ -27,6 +27,7 @@ var recordBudget = nicl.Cost{Steps: maxRecordSteps, Bytes: maxRecordBytes}
 
 // What is counted beside the scripts' own cost.
 const (
+	childBytes   = 200 // a row of a Fulcrum record, which is stored and published by itself
 	failureBytes = 64  // beside its texts
 	needBytes    = 64  // a sample that a row needs
 	claimBytes   = 128 // a sample that it makes
@@ -143,6 +144,9 @@ func (e *evaluator) cost() nicl.Cost {
 	for _, slot := range e.omitted {
 		cost = plus(cost, uidCost)
 		cost.Bytes -= int64(len(e.engine.Value(slot).String())) // The UID would replace what was typed.
+	}
+	if e.row.ledger != nil {
+		cost.Bytes += childBytes
 	}
 	// Measuring takes time, and a small flat row is far within the budget.
 	const small = 4096

@@ -18,7 +18,7 @@ type Verdict struct {
 }
 
 // Verdict returns what to store for an entry that has been judged, or that needed
-// no judging. clock is the database's time, from which serials are made.
+// no judging. clock is the database's time, from which serials are made. It uses up the entry's rows.
 func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	if !e.NeedsJudging() {
 		return standingVerdict(e)
@@ -28,6 +28,7 @@ func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, claims: e.claims(), judged: true}
 	v.Rewrites = b.appendRows(v.Rewrites, e, own)
 	v.Rewrites = b.appendUnknownFormerRows(v.Rewrites, e)
+	e.rows = nil // Those of a large record would take much of the memory that storing it needs.
 
 	// A record whose rows are its children has no outcome of its own. It gets a
 	// deletion if it once had one, or if no child is there to tell of the deletion.
