@@ -50,6 +50,8 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	}
 	defer client.Close()
 	var db *sink.DB
+	openDB, closeDB := c.Postgres.OnDemand()
+	defer closeDB()
 	if c.Waiting.Wait {
 		if db, err = c.Postgres.Open(ctx); err != nil {
 			return fmt.Errorf("--wait needs the database: %w", err)
@@ -71,6 +73,7 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if c.Format == "jsonl" {
 		sendLog.Out = os.Stderr
 	}
+	upload.WarnOfTakings(ctx, client, openDB, c.mode(), files, sendLog)
 	last, err := upload.SendAll(ctx, client, c.mode(), files, sendLog)
 	if err != nil || !c.Waiting.Wait {
 		return err

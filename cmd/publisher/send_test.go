@@ -40,3 +40,7 @@ func TestSendLitterfall(t *testing.T) {
 func TestSendSavedFulcrumRecords(t *testing.T) {
 	runSendTranscript(t, "testdata/send_fulcrum.txtar", map[string]string{"DATA": shareddata.Path(t, "neon", "fulcrum")})
 }
+
+func TestSendWarnsOfTakingASample(t *testing.T) {
+	runSendTranscript(t, "testdata/send_takings.txtar", nil)
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/admin"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/report/console"
 )
 
@@ -48,7 +49,7 @@ func (c *statusCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	if c.Format != "text" {
-		return json.NewEncoder(os.Stdout).Encode(status)
+		return json.NewEncoder(report.PrintableJSON(os.Stdout)).Encode(status)
 	}
 	return console.Status(os.Stdout, status)
 }

@@ -52,6 +52,8 @@ type Sending struct {
 	Received time.Time
 	// Anonymous tells that no report shows a flat row's ID, or a value made from it.
 	Anonymous bool
+	// Settled, if set, is called when the samples are final, before any report. Its error ends the check.
+	Settled func() error
 }
 
 // Check reports, feed by feed, what the workers would make of feeds that were
@@ -84,6 +86,11 @@ func (t *Trial) Check(ctx context.Context, sending Sending, feeds ...*Feed) (err
 	}
 	if err := t.Finish(ctx); err != nil {
 		return err
+	}
+	if sending.Settled != nil {
+		if err := sending.Settled(); err != nil {
+			return err
+		}
 	}
 	for _, feed := range feeds {
 		if err := c.report(ctx, feed); err != nil {

@@ -68,7 +68,7 @@ func (w csvFailures) Write(lab string, o *worksheet.Outcome) error {
 	for _, f := range o.Failures {
 		row := []string{o.Product, o.Table, o.RecordID, string(o.Status), lab, o.Upload, line, f.Field, f.Rule, f.Value, f.Message}
 		for i, cell := range row {
-			row[i] = SafeCell(cell)
+			row[i] = SafeCell(PrintableCell(cell))
 		}
 		if err := w.out.Write(row); err != nil {
 			return err
@@ -92,7 +92,7 @@ func SafeCell(text string) string {
 // NewFailureJSONLines returns a FailureWriter of objects that have the CSV's columns as keys.
 func NewFailureJSONLines(w io.Writer) FailureWriter {
 	out := bufio.NewWriter(w)
-	encoder := json.NewEncoder(out)
+	encoder := json.NewEncoder(PrintableJSON(out))
 	encoder.SetEscapeHTML(false)
 	return jsonFailures{out, encoder}
 }

@@ -33,7 +33,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	}{
 		{report.NewFailureText, `t =a.csv:2 (@lab): rejected: f is <\x1b>\n [LOV]`},
 		{report.NewFailureCSV, "product,table,record_id,status,lab,upload,line,field,rule,value,message\n" +
-			"P,t,r,rejected,'@lab,'=a.csv,2,f,LOV,\"'=1,2\",\"f is <\x1b>\n\""},
+			"P,t,r,rejected,'@lab,'=a.csv,2,f,LOV,\"'=1,2\",\"f is <\\x1b>\n\""},
 		{report.NewFailureJSONLines, `{"product":"P","table":"t","record_id":"r","status":"rejected","lab":"@lab","upload":"=a.csv",` +
 			`"line":2,"field":"f","rule":"LOV","value":"=1,2","message":"f is <\u001b>\n"}`},
 	} {

@@ -49,7 +49,7 @@ func excerpt(line string, column int) (before, after string) {
 
 // FindingsJSON prints each finding as a line of JSON.
 func FindingsJSON(w io.Writer, findings []worksheet.Finding) error {
-	encoder := json.NewEncoder(w)
+	encoder := json.NewEncoder(PrintableJSON(w))
 	encoder.SetEscapeHTML(false)
 	for _, f := range findings {
 		if err := encoder.Encode(f); err != nil {

@@ -49,6 +49,7 @@ func (o *Rows) Print(file string, row *worksheet.Row) error {
 func (o *Rows) format(file string, row *worksheet.Row) error {
 	switch {
 	case o.JSONL:
+		start := len(o.buffer)
 		o.buffer = row.Outcome.AppendJSON(o.buffer)
 		if row.Explanation != nil {
 			explanation, err := json.Marshal(row.Explanation)
@@ -57,7 +58,7 @@ func (o *Rows) format(file string, row *worksheet.Row) error {
 			}
 			o.buffer = append(append(append(o.buffer[:len(o.buffer)-1], `,"explanation":`...), explanation...), '}')
 		}
-		o.buffer = append(o.buffer, '\n')
+		o.buffer = append(EscapeJSON(o.buffer, start), '\n')
 		return nil
 	case o.Explain:
 		return Explanation(o, file, row)

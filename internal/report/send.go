@@ -46,6 +46,16 @@ func (l SendLog) Twin(file, upload string) {
 		"unless that is meant, remove one with `publisher delete --upload`\n", Printable(file), Printable(upload))
 }
 
+// Warning warns of something that a file does.
+func (l SendLog) Warning(file, what string) {
+	fmt.Fprintf(l.Notes, "%s: warning: %s\n", Printable(file), Printable(what))
+}
+
+// Unchecked warns that the database could not say what a file does to the samples of others.
+func (l SendLog) Unchecked(file string, err error) {
+	l.Warning(file, "could not check whether it takes samples from the rows of others: "+err.Error())
+}
+
 // Sent says what a file did to its upload.
 func (l SendLog) Sent(f SentFile) {
 	var tables []string
@@ -96,7 +106,7 @@ func NewSentOutcomes(out, notes io.Writer, jsonl bool) *SentOutcomes {
 func (s *SentOutcomes) Add(file, upload string, o *worksheet.Outcome) error {
 	s.Summary.Add(o)
 	if s.jsonl {
-		_, err := s.out.Write(append(o.AppendJSON(s.out.AvailableBuffer()), '\n'))
+		_, err := s.out.Write(AppendOutcomeLine(s.out.AvailableBuffer(), o))
 		return err
 	}
 	if o.Upload != upload {

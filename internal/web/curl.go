@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/upload"
@@ -58,7 +60,7 @@ func (a *answer) add(o *worksheet.Outcome) error {
 	if !a.jsonl {
 		return report.Outcome(a.out, "", o)
 	}
-	_, err := a.out.Write(append(o.AppendJSON(a.out.AvailableBuffer()), '\n'))
+	_, err := a.out.Write(report.AppendOutcomeLine(a.out.AvailableBuffer(), o))
 	return err
 }
 
@@ -129,6 +131,10 @@ func (s *site) checkFile(w http.ResponseWriter, r *request) error {
 			a.say("%s: a replace would delete %s of the upload's %s", sub.file.Name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
 		}
 		err := sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return a.add(o) })
+		// A row of the file has its own note, but one that the file lets through is not listed.
+		if at := slices.IndexFunc(sub.survey.Takings, func(t judge.Taking) bool { return !t.InFile }); at >= 0 {
+			a.say("warning: %s", upload.DescribeTaking(&sub.survey.Takings[at], r.viewer.Operator))
+		}
 		return a.verdict(), err
 	})
 }
@@ -146,6 +152,9 @@ func (s *site) sendFile(w http.ResponseWriter, r *request) error {
 		sub.leave()
 		w.Header().Set("Location", uploadLink(sub.upload()).At("/outcomes.jsonl").With())
 		a.say("%s: sent %s to %s", sub.file.Name, report.Count(sub.file.Inputs, "row"), sub.table.Table())
+		for _, note := range sub.takingNotes(r) {
+			a.say("warning: %s", note)
+		}
 		if receipt.Replaced {
 			a.say("%s: deleted %s of the earlier file", sub.file.Name, report.Count(receipt.Effect.Others, "row"))
 		}

@@ -28,7 +28,7 @@ func (s *site) downloadData(w http.ResponseWriter, r *request) error {
 	if err != nil {
 		return err
 	}
-	leave, err := s.exports.enter(r.Context())
+	leave, err := s.exports.enter(r)
 	if err != nil {
 		return err
 	}

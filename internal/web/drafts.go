@@ -95,6 +95,8 @@ type draftPage struct {
 	Mode             string
 	Effect           upload.Effect
 	Edits, Forbidden int
+	// Takings words the samples that the file would take from others, which only an operator may.
+	Takings []string
 }
 
 func (s *site) showDraft(w http.ResponseWriter, r *request) error {
@@ -144,6 +146,7 @@ func (s *site) checkDraft(r *request, held *heldFile, body *draftPage) error {
 		return err
 	}
 	body.Grid.finish(r)
+	body.Takings = sub.takingNotes(r)
 	return nil
 }
 

@@ -25,7 +25,7 @@ func (s *site) exportOutcomes(w http.ResponseWriter, r *request) error {
 	return s.export(w, r, linesType, "outcomes.jsonl", func(out io.Writer, filter sink.Filter) error {
 		var line []byte
 		return s.DB.Outcomes(r.Context(), filter, sink.Page{}, func(_ string, o *worksheet.Outcome) error {
-			line = append(o.AppendJSON(line[:0]), '\n')
+			line = report.AppendOutcomeLine(line[:0], o)
 			_, err := out.Write(line)
 			return err
 		})
@@ -37,7 +37,7 @@ func (s *site) export(w http.ResponseWriter, r *request, contentType, fileName s
 	if err != nil {
 		return err
 	}
-	leave, err := s.exports.enter(r.Context())
+	leave, err := s.exports.enter(r)
 	if err != nil {
 		return err
 	}

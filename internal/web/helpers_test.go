@@ -17,6 +17,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/niclstream/niclstream/internal/shareddata"
 	"github.com/niclstream/niclstream/internal/web"
@@ -62,6 +63,8 @@ type deployment struct {
 	t   testing.TB
 	url string
 	log lockedBuffer
+	// delayed adds up the delays of wrong tokens, which the tests skip.
+	delayed atomic.Int64
 }
 
 type lockedBuffer struct {
@@ -101,6 +104,10 @@ func startIdle(t testing.TB, workbook fs.FS, configure ...func(*web.Config)) *de
 	var instances [2]http.Handler
 	for i := range instances {
 		config := web.Config{Tokens: tokens, Stream: d.Stream, Workbooks: d.Stream.Follow(), DB: d.DB, Log: slog.New(slog.NewTextHandler(&d.log, nil))}
+		config.After = func(delay time.Duration) <-chan time.Time {
+			d.delayed.Add(int64(delay))
+			return time.After(0)
+		}
 		for _, change := range configure {
 			change(&config)
 		}

@@ -33,7 +33,7 @@ type heldFile struct {
 }
 
 func (s *site) holdFile(r *request) (*heldFile, error) {
-	leave, err := s.files.enter(r.Context())
+	leave, err := s.files.enter(r)
 	if err != nil {
 		return nil, err
 	}

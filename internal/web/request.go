@@ -49,6 +49,7 @@ func (s *site) handle(limit time.Duration, h handler) http.Handler {
 		const timeToAnswer = 5 * time.Second
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(limit + timeToAnswer)) // if this fails, the server's own deadline applies
 		r := &request{Request: plain.WithContext(ctx)}
+		s.slowWrongCredentials(w, r)
 		err := s.screen(r)
 		if err == nil {
 			err = h(w, r)

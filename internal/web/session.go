@@ -30,7 +30,7 @@ func (s *site) identify(r *request) (access.Viewer, bool) {
 	if s.isOpen() {
 		return access.Viewer{Operator: true}, true
 	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+	if token, given := bearerToken(r); given {
 		return s.Tokens.ByToken(token)
 	}
 	cookie, err := r.Cookie(sessionCookie)
@@ -38,6 +38,38 @@ func (s *site) identify(r *request) (access.Viewer, bool) {
 		return access.Viewer{}, false
 	}
 	return s.Tokens.BySession(cookie.Value, time.Now())
+}
+
+// slowWrongCredentials holds back a request with a wrong token or session. It does so on every
+// route, since even a public page shows whether they were right.
+func (s *site) slowWrongCredentials(w http.ResponseWriter, r *request) {
+	if _, ok := s.identify(r); ok {
+		return
+	}
+	if _, given := bearerToken(r); given {
+		s.slowGuess(r, "refused a token")
+	} else if _, err := r.Cookie(sessionCookie); err == nil {
+		setSession(w, r, "", -1) // One whose token was withdrawn is slowed only once.
+		s.slowGuess(r, "refused a session")
+	}
+}
+
+// slowGuess logs a wrong token, but never its text, and waits.
+func (s *site) slowGuess(r *request, what string) {
+	const allLogged, thenEvery, quotedBytes = 20, 100, 200
+	count, delay := s.guesses.Note(r.RemoteAddr, time.Now())
+	if count <= allLogged || count%thenEvery == 0 {
+		s.Log.Warn(what, "from", r.RemoteAddr, "forwarded_for", clip(quotedBytes, r.Header.Get("X-Forwarded-For")), "route", r.Pattern, "lately", count)
+	}
+	select {
+	case <-s.After(delay):
+	case <-r.Context().Done():
+	}
+}
+
+func bearerToken(r *request) (token string, given bool) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return token, strings.EqualFold(scheme, "Bearer")
 }
 
 func (s *site) signedIn(h handler) handler {
@@ -86,7 +118,7 @@ func (s *site) login(w http.ResponseWriter, r *request) error {
 	next := localAddress(r.PostFormValue("next"))
 	session, ok := s.Tokens.NewSession(r.PostFormValue("token"), time.Now().Add(sessionTime))
 	if !ok {
-		s.Log.Warn("refused a sign-in", "from", r.RemoteAddr)
+		s.slowGuess(r, "refused a sign-in")
 		return s.render(w, r, http.StatusForbidden, page{Name: "login", Title: "Sign in", Body: loginPage{next, true}})
 	}
 	setSession(w, r, session, int(sessionTime.Seconds()))

@@ -1,10 +1,8 @@
 package web
 
 import (
-	"context"
 	"log/slog"
 	"net/http"
-	"sync"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/web/access"
@@ -22,12 +20,15 @@ type Config struct {
 	Workbooks *stream.Follower
 	DB        *sink.DB
 	Log       *slog.Logger
+	// After times the delay of a wrong token. Nil stands for [time.After].
+	After func(time.Duration) <-chan time.Time
 }
 
 // How much runs at once. Files take disk, reading them takes memory, and an
-// export holds a connection to Postgres.
+// export holds a connection to Postgres. A file is held while its sender waits or
+// is slow, so nobody waits for the files of another.
 const (
-	filesAtOnce    = 8
+	filesEach      = 8
 	readingsAtOnce = 2
 	exportsAtOnce  = 2
 )
@@ -40,13 +41,20 @@ const (
 
 type site struct {
 	Config
-	files, readings, exports gate
+	files, readings, exports *gate
+	guesses                  access.Guesses
 	older                    workbookCache
 }
 
 // New returns the handler of every page. Without tokens or Dev it admits nobody.
 func New(config Config) http.Handler {
-	s := &site{Config: config, files: make(gate, filesAtOnce), readings: make(gate, readingsAtOnce), exports: make(gate, exportsAtOnce)}
+	if config.After == nil {
+		config.After = time.After
+	}
+	s := &site{
+		Config: config, files: newGate(filesEach, nil),
+		readings: newGate(1, make(places, readingsAtOnce)), exports: newGate(1, make(places, exportsAtOnce)),
+	}
 	routes := http.NewServeMux()
 	public := func(pattern string, h handler) { routes.Handle(pattern, s.handle(pageTime, h)) }
 	readersPage := func(pattern string, h handler) { public(pattern, s.signedIn(h)) }
@@ -83,21 +91,4 @@ func New(config Config) http.Handler {
 	page("GET /record", s.showRecord)
 	page("GET /sample", s.showSample)
 	return routes
-}
-
-// A gate lets a few requests through at a time.
-type gate chan struct{}
-
-const gatePatience = 2 * time.Minute
-
-// enter waits for a place. Leaving twice does no harm.
-func (g gate) enter(ctx context.Context) (leave func(), err error) {
-	select {
-	case g <- struct{}{}:
-		return sync.OnceFunc(func() { <-g }), nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case <-time.After(gatePatience):
-		return nil, refuse(http.StatusServiceUnavailable, "The server is busy with other files. Try again in a minute.")
-	}
 }

@@ -62,7 +62,7 @@ func (s *site) prepare(r *request, content file.Content) (_ *submission, err err
 		return nil, err
 	}
 	sub := &submission{mode: modes[r.query.Get("mode")]}
-	if sub.leave, err = s.readings.enter(ctx); err != nil {
+	if sub.leave, err = s.readings.enter(r); err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -132,6 +132,15 @@ func (s *site) effect(ctx context.Context, sub *submission) (upload.Effect, erro
 	return sub.plan.Effect(ctx)
 }
 
+// takingNotes words the first samples that the file would take from others.
+func (sub *submission) takingNotes(r *request) (notes []string) {
+	const most = 20
+	for _, taking := range sub.survey.Takings[:min(len(sub.survey.Takings), most)] {
+		notes = append(notes, upload.DescribeTaking(&taking, r.viewer.Operator))
+	}
+	return notes
+}
+
 // obstacle returns why the file can't be sent, or nil.
 func (sub *submission) obstacle() error {
 	if survey := sub.survey; survey.Forbidden > 0 {
@@ -148,6 +157,13 @@ func (sub *submission) obstacle() error {
 func (s *site) send(r *request, sub *submission) (upload.Receipt, error) {
 	if err := sub.obstacle(); err != nil {
 		return upload.Receipt{}, err
+	}
+	if err := sub.survey.FindTakings(r.Context(), sub.mode == upload.Replace); err != nil {
+		return upload.Receipt{}, err
+	}
+	if takings := sub.survey.Takings; len(takings) > 0 && !r.viewer.Operator {
+		return upload.Receipt{}, refuse(http.StatusForbidden, "%s would take %s from someone else: %s. Correct the tag, or ask the data manager to send the file. Nothing was sent.",
+			sub.file.Name, report.Count(len(takings), "sample"), upload.DescribeTaking(&takings[0], false))
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.Context()), fileTime)
 	defer cancel()

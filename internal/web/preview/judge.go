@@ -3,54 +3,64 @@ package preview
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/niclstream/niclstream/internal/judge"
-	"github.com/niclstream/niclstream/internal/record"
-	"github.com/niclstream/niclstream/internal/source/file"
-	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// Judge visits each row's cells, under the file's columns, with the outcome that
-// it would have. With replace, the upload's other rows count as deleted.
+// ruleTaking is the rule of a check's note that a row takes a sample from someone else.
+const ruleTaking = "sample"
+
+func (s *Survey) trial(replace bool) upload.Trial {
+	return upload.Trial{Client: s.client, DB: s.db, File: s.file, Replace: replace}
+}
+
+// FindTakings sets Takings, without the work of judging every row.
+func (s *Survey) FindTakings(ctx context.Context, replace bool) (err error) {
+	s.Takings, err = s.trial(replace).Takings(ctx)
+	return err
+}
+
+// Judge sets Takings, and visits each row's cells, under the file's columns, with the
+// outcome that it would have. With replace, the upload's other rows count as deleted.
 func (s *Survey) Judge(ctx context.Context, replace bool, visit func(cells []string, o *worksheet.Outcome) error) error {
-	feed := &judge.Feed{Sheets: s.file.Worksheets, Messages: s.file.Inputs, Read: s.read}
-	feed.Report = func(cells []string, row *worksheet.Row) error {
+	takers := map[string]*judge.Taking{}
+	settled := func(takings []judge.Taking) error {
+		s.Takings = takings
+		for i := range takings {
+			if takings[i].InFile {
+				takers[takings[i].Claim.RecordID] = &takings[i]
+			}
+		}
+		return nil
+	}
+	return s.trial(replace).Run(ctx, settled, func(cells []string, row *worksheet.Row) error {
 		forbidden, err := s.forbidden.Get(keyOf(row.ID))
 		if err != nil {
 			return err
+		}
+		if taking := takers[row.ID]; taking != nil {
+			s.noteTaking(&row.Outcome, taking)
 		}
 		if forbidden != 0 {
 			s.forbid(&row.Outcome)
 		}
 		return visit(cells, &row.Outcome)
-	}
-	return s.db.Snapshot(ctx, func(snapshot *sink.Snapshot) error {
-		// Asked after the snapshot began, so that the file comes after all that is stored.
-		extent, err := s.client.Extent(ctx)
-		if err != nil {
-			return err
-		}
-		trial := judge.NewTrial(&judge.Book{Workbook: s.file.Workbook}, snapshot)
-		defer trial.Close()
-		if replace {
-			replaced := record.Upload{Product: s.table.Product(), Table: s.table.Table(), Lab: s.file.Lab, Name: s.file.Upload}
-			makers, err := snapshot.Makers(ctx, replaced)
-			if err != nil {
-				return err
-			}
-			trial.Replace(replaced, extent.Last, makers)
-		}
-		return trial.Check(ctx, judge.Sending{After: extent.Last, Received: time.Now().UTC().Truncate(time.Microsecond)}, feed)
 	})
 }
 
-// read gives the rows as they would be sent, so that one which is stored already is recognized.
-func (s *Survey) read(ctx context.Context, _ judge.Reading, visit func(*judge.Message) error) error {
-	return s.file.EachRow(ctx, "", func(row *file.Row) error {
-		return visit(&judge.Message{Sheet: row.Worksheet, Kind: row.Kind(), Input: row.Sent(), Typed: slices.Clone(row.Cells)})
-	})
+// noteTaking rejects a lab's row, and warns an operator.
+func (s *Survey) noteTaking(o *worksheet.Outcome, taking *judge.Taking) {
+	note := worksheet.Failure{
+		Field: taking.Claim.Field, Rule: ruleTaking, Value: taking.Claim.Ref().Tag, Message: upload.DescribeTaking(taking, !s.ownOnly),
+	}
+	if !s.ownOnly {
+		o.Warnings = append(slices.Clip(o.Warnings), note)
+		return
+	}
+	note.Message += "; correct the tag, or ask the data manager to send the file"
+	o.Status, o.Values, o.Failures = worksheet.Rejected, nil, []worksheet.Failure{note}
 }
 
 func (s *Survey) forbid(o *worksheet.Outcome) {

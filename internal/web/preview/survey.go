@@ -3,6 +3,7 @@ package preview
 import (
 	"context"
 
+	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/spill"
@@ -23,6 +24,8 @@ type Survey struct {
 	// Forbidden counts those of them that the sender may not touch, the first of
 	// which is on ForbiddenLine.
 	Forbidden, ForbiddenLine int
+	// Takings are the samples that the file would take from the rows of others.
+	Takings []judge.Taking
 
 	client *stream.Client
 	db     *sink.DB
