@@ -120,7 +120,10 @@ func (p *project) backUpAndRestore(dump string) {
 	p.await("Postgres", func() bool { return p.inspect("{{.State.Health.Status}}", "postgres") == "healthy" })
 	p.output(p.prepare(strings.NewReader(dump), "exec", "-T", "postgres", "pg_restore", "-U", "nicl", "-d", "nicl"))
 	p.up(3)
-	p.publisher("replay")
+	p.await("the workers to mend the database", func() bool {
+		return strings.Contains(p.publisher("status", "--format", "json"), `"settled":true`)
+	})
+	p.publisher("verify")
 }
 
 func (p *project) checkTLS() {

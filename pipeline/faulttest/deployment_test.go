@@ -7,12 +7,16 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
 	"github.com/Shopify/toxiproxy/v2"
+	"github.com/jackc/pgx/v5"
 	"github.com/rs/zerolog"
 
+	"github.com/niclstream/niclstream/internal/eventually"
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
@@ -92,6 +96,46 @@ func (d *deployment) killWorkerAt(step pipeline.Step, flow func()) {
 			flow()
 		}
 	}
+}
+
+// freezeWorker adds a worker, and freezes it within a transaction that has written.
+// The others must finish all the work without it. It then wakes, and carries on.
+func (d *deployment) freezeWorker(flow func()) {
+	const name = "frozen"
+	frozen := d.workerRole
+	address, err := url.Parse(frozen.DatabaseURL)
+	must(d.t, err)
+	query := address.Query()
+	query.Set("application_name", name)
+	address.RawQuery = query.Encode()
+	frozen.DatabaseURL = address.String()
+	worker := spawn(d.t, frozen)
+
+	conn, err := pgx.Connect(d.t.Context(), d.postgres.URL("postgres"))
+	must(d.t, err)
+	defer conn.Close(d.t.Context())
+	isWriting := func() (writing bool) {
+		must(d.t, conn.QueryRow(d.t.Context(), `select exists (select from pg_stat_activity
+			where application_name = $1 and backend_xid is not null and wait_event_type = 'Client')`, name).Scan(&writing))
+		return writing
+	}
+	eventually.True(d.t, "a worker freeze within its transaction", func() bool {
+		flow()
+		for range 50 {
+			worker.signal(d.t, syscall.SIGSTOP)
+			// The second look is after what the worker had already sent has arrived.
+			if isWriting() && retry.Sleep(d.t.Context(), 50*time.Millisecond) && isWriting() {
+				return true
+			}
+			worker.signal(d.t, syscall.SIGCONT)
+			retry.Sleep(d.t.Context(), 200*time.Microsecond)
+		}
+		return false
+	})
+	d.AwaitIdle()
+	worker.signal(d.t, syscall.SIGCONT)
+	d.workers[0].kill()
+	d.workers[0] = worker
 }
 
 func (d *deployment) killWorkers() {

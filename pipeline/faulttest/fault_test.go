@@ -62,15 +62,19 @@ func TestNothingIsLostOrDoubled(t *testing.T) {
 		d.Send(messages[sent-count : sent]...)
 	}
 	flow, drip := func() { send(share) }, func() { send(8) }
+	var dump []byte
 	faults := []func(){
 		func() { d.killWorkerAt(pipeline.Committed, drip) },
 		func() { d.killLeader(stream.Inputs, flow) },
 		func() { d.killWorkerAt(pipeline.Published, drip) },
+		func() { dump = d.dump() },
 		func() { d.crashPostgres(flow) },
 		func() { d.killWorkerAt(pipeline.Pulled, drip) },
 		d.cutConnections,
 		func() { d.killLeader(stream.Outcomes, flow) },
 		d.killWorkers,
+		func() { d.freezeWorker(drip) },
+		func() { d.restore(dump) },
 	}
 	const flowsInFaults = 3
 	share = len(messages)/(rounds*(len(faults)+flowsInFaults)) + 1
@@ -92,6 +96,11 @@ func TestNothingIsLostOrDoubled(t *testing.T) {
 	})
 	checkStored(t, d.DB)
 	d.CheckDownstream()
+	verification, err := pipeline.Verify(t.Context(), d.Stream, d.DB, func(difference pipeline.Difference) error {
+		return fmt.Errorf("verifying found %+v", difference)
+	})
+	must(t, err)
+	must(t, verification.Mismatch)
 }
 
 func checkStored(t *testing.T, db *sink.DB) {

@@ -110,6 +110,11 @@ func (p *process) kill() {
 	<-p.exited
 }
 
+func (p *process) signal(t *testing.T, signal syscall.Signal) {
+	t.Helper()
+	must(t, p.command.Process.Signal(signal))
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
