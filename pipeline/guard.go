@@ -138,12 +138,24 @@ func (g *guard) check(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, choreTimeout)
-	defer cancel()
 	g.noteRival(balance)
 	if err := balance.Mismatch(); err != nil {
 		return err
 	}
+	if balance.TiedElsewhere() {
+		if err := g.mayMoveTie(ctx, balance); err != nil {
+			return err
+		}
+	}
+	// This comes before the tie and the mending, which remove the signs that it is needed.
+	hasNewGaps := len(balance.Missing) > 0 && g.gaps.Load() == nil
+	if hasNewGaps || balance.TiedElsewhere() {
+		if err := g.overtakeDownstream(ctx, balance); err != nil {
+			return err
+		}
+	}
+	ctx, cancel := context.WithTimeout(ctx, choreTimeout)
+	defer cancel()
 	if err := g.tie(ctx, balance); err != nil {
 		return err
 	}
@@ -171,14 +183,9 @@ func (g *guard) noteRival(b *ledger.Balance) {
 	}
 }
 
-// tie holds the stream's tie to the worker's database, and first moves it there if it may.
+// tie holds the stream's tie to the worker's database, and first moves it there if need be.
 func (g *guard) tie(ctx context.Context, b *ledger.Balance) error {
 	database := b.Ledger.Database
-	if b.TiedElsewhere() {
-		if err := g.mayMoveTie(ctx, b); err != nil {
-			return err
-		}
-	}
 	if g.held != database {
 		g.letGo()
 		release, err := g.client.HoldTie(database)
@@ -207,6 +214,8 @@ func (g *guard) mayMoveTie(ctx context.Context, b *ledger.Balance) error {
 	if b.Stream.Tie.Database == g.served {
 		return nil // The database was emptied or restored under this worker.
 	}
+	ctx, cancel := context.WithTimeout(ctx, choreTimeout)
+	defer cancel()
 	replay, err := g.db.RunningReplay(ctx)
 	switch {
 	case err != nil || replay != nil:

@@ -238,6 +238,26 @@ func TestAnOlderDatabaseIsMendedWithoutAReplay(t *testing.T) {
 	}
 }
 
+func TestDownstreamAgreesWithARestoredDatabaseAboutARowThatMendingLeavesAlone(t *testing.T) {
+	t.Parallel()
+	stack := pipelinetest.New(t)
+	stack.Publish(workbookOf(familyWorkbook("", "")))
+	storeAll(stack, message("lab", `{"tag":"c"}`))
+	older := copyDatabase(t, stack)
+	core := message("core", `{"tag":"c"}`)
+	core.Input.ID = "c"
+	storeAll(stack, core)
+	stack.Send(deletion("core", "c", 0))
+
+	// The result was last heard of as accepted. It waits in the dump, and a batch
+	// that brings its core together with the delete does not wake it.
+	restored := pipelinetest.On(t, stack.NATSURL, older)
+	restored.StartWorker()
+	restored.AwaitIdle()
+	wantRows(t, restored, `select status from nicl.outcome where table_name = 'lab'`, "waiting")
+	restored.CheckDownstream()
+}
+
 // A failover can lose any last commits, and a released worker enters nothing in the ledger.
 func TestAMessageAcknowledgedAndNeverStoredIsMended(t *testing.T) {
 	t.Parallel()

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/niclstream/niclstream/internal/span"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
 )
 
 // mendSome pulls some of the missing messages as a replay would, and reports whether more may follow.
@@ -43,6 +45,39 @@ func (w *Worker) mend(ctx context.Context, puller *stream.Puller) (more bool, er
 	}
 	w.replayThrough.Store(gaps.missing.Last())
 	return true, puller.Pull(ctx, lane, w.config.BatchSize, pollPause/2)
+}
+
+// overtakeDownstream deals with the outcomes that a database published and then forgot,
+// as by a restore. Mending changes most of those rows again, but not one that only
+// passed through another outcome, and downstream would keep that for its higher serial.
+func (w *Worker) overtakeDownstream(ctx context.Context, b *ledger.Balance) error {
+	since, err := b.Remembers(ctx)
+	if err != nil || since.IsZero() {
+		return err
+	}
+	var heard []worksheet.Outcome
+	size := 0
+	flush := func() error {
+		ctx, cancel := context.WithTimeout(ctx, batchTimeout)
+		defer cancel()
+		batch := heard
+		heard, size = nil, 0
+		return w.db.Overtake(ctx, batch)
+	}
+	err = w.client.ScanOutcomes(ctx, since, func(outcome []byte) error {
+		var o worksheet.Outcome
+		if json.Unmarshal(outcome, &o) == nil { // Anyone can publish on the subject.
+			heard, size = append(heard, o), size+len(outcome)
+		}
+		if len(heard) < DefaultBatchSize && size < maxBatchBytes {
+			return nil
+		}
+		return flush()
+	})
+	if err != nil {
+		return err
+	}
+	return flush()
 }
 
 // awaitStored polls until finished says yes, and the database has all that workers

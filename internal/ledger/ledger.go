@@ -103,6 +103,23 @@ func (b *Balance) TiedElsewhere() bool { return b.Stream.Tie.Database != "" && !
 // Foreign reports whether all that the database has taken came from another stream.
 func (b *Balance) Foreign() bool { return b.newest() > 0 && b.newest() < b.Stream.Origin }
 
+// Remembers returns a time before which the database has forgotten nothing. It is
+// zero for a database that has taken nothing, and so has nothing to forget.
+func (b *Balance) Remembers(ctx context.Context) (time.Time, error) {
+	since := b.Ledger.Folded.Stored
+	if since.IsZero() {
+		since = b.Ledger.Entered.Stored
+	}
+	if since.IsZero() || len(b.Missing) == 0 {
+		return since, nil
+	}
+	firstMissing, err := b.Stream.StoredAt(ctx, b.Missing[0].First)
+	if !firstMissing.IsZero() && firstMissing.Before(since) {
+		since = firstMissing
+	}
+	return since, err
+}
+
 // Mismatch returns why workers of this database may not take from the stream, or nil.
 func (b *Balance) Mismatch() error {
 	if err := b.barred(); err != nil {

@@ -85,6 +85,20 @@ func (c *Client) ScanAll(ctx context.Context, w Whole, visit func(*Delivery) err
 	return scan(ctx, stream, inputPrefix+">", span.Span{First: first.Sequence, Last: w.Through}, w.HeadersOnly, visit)
 }
 
+// ScanOutcomes visits in order the JSON of the outcomes that were published from a time until the call.
+func (c *Client) ScanOutcomes(ctx context.Context, since time.Time, visit func(outcome []byte) error) error {
+	stream, err := c.open(ctx, Outcomes)
+	if err != nil {
+		return err
+	}
+	start, err := probe(ctx, stream, jetstream.ConsumerConfig{DeliverPolicy: jetstream.DeliverByStartTimePolicy, OptStartTime: &since})
+	if err != nil || start.NumPending == 0 {
+		return err
+	}
+	within := span.Span{First: start.Delivered.Stream + 1, Last: stream.CachedInfo().State.LastSeq}
+	return scan(ctx, stream, outcomePrefix+">", within, false, func(d *Delivery) error { return visit(d.Input.Data) })
+}
+
 // scan visits a subject's messages within a span. There must be one at or after its start.
 func scan(ctx context.Context, stream jetstream.Stream, subject string, within span.Span, headersOnly bool, visit func(*Delivery) error) error {
 	consumer, err := stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{

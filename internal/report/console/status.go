@@ -52,8 +52,8 @@ func statusRemarks(status *admin.Status) []string {
 	case status.Mismatch != "":
 		remarks[0] = "The workers take nothing, since " + report.Printable(status.Mismatch) + "."
 	case status.Feeds != "":
-		remarks = append(remarks, "The stream last fed another database, "+report.Printable(status.Feeds)+
-			`. If this is the right one, run "publisher replay".`)
+		remarks = append(remarks, "The stream last fed a database at "+report.Printable(status.Feeds)+
+			`, and this is another, or a restored copy. If its workers do not take over, run "publisher replay".`)
 	}
 	if status.Mismatch == "" && status.Missing > 0 {
 		remarks = append(remarks, fmt.Sprintf("The database lacks %s of the stream, as after a restore. Workers mend that by themselves.",
