@@ -21,7 +21,7 @@ type fulcrumFeedbackCommand struct {
 	QuietFor     time.Duration `default:"10m" placeholder:"DURATION" help:"How long nobody must have edited a record; ${default} by default."`
 	Once         bool          `help:"Write what is due, and stop."`
 	DryRun       bool          `help:"Print what --once would write, and write nothing."`
-	Listen       string        `default:"127.0.0.1:9465" placeholder:"ADDRESS" help:"Where /metrics, /healthz and /readyz are served without --once; ${default} by default."`
+	Listen       string        `default:"127.0.0.1:9466" placeholder:"ADDRESS" help:"Where /metrics, /healthz and /readyz are served without --once; ${default} by default."`
 
 	LoadedWord  string `group:"Status words:" default:"LOADED" placeholder:"WORD" help:"For an accepted record; ${default} by default."`
 	FailedWord  string `group:"Status words:" default:"PARSE_FAIL" placeholder:"WORD" help:"For one with a rejected row; ${default} by default."`

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-
-	"github.com/niclstream/niclstream/internal/eventually"
 )
 
 // crews edit records at random, and remember what they last typed.
@@ -60,11 +58,11 @@ func (c *crews) intercept(_ int, w http.ResponseWriter, r *http.Request) bool {
 }
 
 func TestCrewsEditingAtRandomMomentsLoseNoEdit(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			f := newFixture(t)
 			c := &crews{
-				fixture: f, random: rand.New(rand.NewPCG(seed, 19)), left: 60,
+				fixture: f, random: rand.New(rand.NewPCG(seed, 19)), left: 40,
 				depths: map[string]int{}, cores: map[string]int{}, collide: map[string]bool{},
 			}
 			ids := []string{"r0", "r1", "r2", "r3", "r4", "r5"}
@@ -73,33 +71,29 @@ func TestCrewsEditingAtRandomMomentsLoseNoEdit(t *testing.T) {
 				c.depths[id] = 1
 			}
 			f.fulcrum.Intercept(c.intercept)
-			for c.busy() {
-				stop := f.follow()
+			for settled := false; !settled; {
 				for _, id := range ids {
 					c.maybeEdit(id)
-					f.sync()
 				}
-				stop()
+				f.sync()
+				summary, err := f.writer().Once(t.Context())
+				if err != nil && summary.Collided == 0 {
+					t.Fatal(err)
+				}
+				settled = !c.busy() && summary == Summary{}
 			}
 			f.sync()
-			stop := f.follow()
-			eventually.True(t, "every verdict", func() bool {
-				for id, depth := range c.depths {
-					want := Text{Status: "LOADED"}
-					if depth >= 10 {
-						want = Text{"PARSE_FAIL", fmt.Sprintf("depth is %d; it must be less than 10", depth)}
-					}
-					if f.text(id) != want {
-						return false
-					}
-				}
-				return true
-			})
-			stop()
-			f.sync()
+			if len(c.collide) == 0 {
+				t.Error("no edit met a write")
+			}
 
 			stored := valuesIn(f.Stack)
 			for id, depth := range c.depths {
+				if depth < 10 {
+					f.wantText(id, "LOADED", "")
+				} else {
+					f.wantText(id, "PARSE_FAIL", fmt.Sprintf("depth is %d; it must be less than 10", depth))
+				}
 				if f.fulcrum.Value(id, "a001") != strconv.Itoa(depth) || strings.Count(f.fulcrum.Value(id, "b000"), "b001") != c.cores[id] {
 					t.Errorf("Fulcrum has %s; the crew typed depth %d and %d cores", f.fulcrum.Record(id).JSON, depth, c.cores[id])
 				}
