@@ -57,6 +57,30 @@ func (c *crews) intercept(_ int, w http.ResponseWriter, r *http.Request) bool {
 	return true
 }
 
+// checkEdits looks for each record's last edit in Fulcrum, in Postgres and in its verdict.
+func (c *crews) checkEdits() {
+	stored := valuesIn(c.Stack)
+	for id, depth := range c.depths {
+		if depth < 10 {
+			c.wantText(id, "LOADED", "")
+		} else {
+			c.wantText(id, "PARSE_FAIL", fmt.Sprintf("depth is %d; it must be less than 10", depth))
+		}
+		if c.fulcrum.Value(id, "a001") != strconv.Itoa(depth) || strings.Count(c.fulcrum.Value(id, "b000"), "b001") != c.cores[id] {
+			c.t.Errorf("Fulcrum has %s; the crew typed depth %d and %d cores", c.fulcrum.Record(id).JSON, depth, c.cores[id])
+		}
+		if got := stored["plots "+id]; strings.Contains(got, fmt.Sprintf(`"depth": %d,`, depth)) != (depth < 10) {
+			c.t.Errorf("Postgres has %q for %s; the crew typed depth %d", got, id, depth)
+		}
+		if last := fmt.Sprintf("cores %s/c%d", id, c.cores[id]-1); c.cores[id] > 0 && stored[last] == "" {
+			c.t.Errorf("Postgres lacks %s", last)
+		}
+		if c.collide[id] && !strings.Contains(c.log.String(), `was kept" form=f record=`+id) {
+			c.t.Errorf("the log does not name %s", id)
+		}
+	}
+}
+
 func TestCrewsEditingAtRandomMomentsLoseNoEdit(t *testing.T) {
 	for seed := range uint64(2) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -87,26 +111,7 @@ func TestCrewsEditingAtRandomMomentsLoseNoEdit(t *testing.T) {
 				t.Error("no edit met a write")
 			}
 
-			stored := valuesIn(f.Stack)
-			for id, depth := range c.depths {
-				if depth < 10 {
-					f.wantText(id, "LOADED", "")
-				} else {
-					f.wantText(id, "PARSE_FAIL", fmt.Sprintf("depth is %d; it must be less than 10", depth))
-				}
-				if f.fulcrum.Value(id, "a001") != strconv.Itoa(depth) || strings.Count(f.fulcrum.Value(id, "b000"), "b001") != c.cores[id] {
-					t.Errorf("Fulcrum has %s; the crew typed depth %d and %d cores", f.fulcrum.Record(id).JSON, depth, c.cores[id])
-				}
-				if got := stored["plots "+id]; strings.Contains(got, fmt.Sprintf(`"depth": %d,`, depth)) != (depth < 10) {
-					t.Errorf("Postgres has %q for %s; the crew typed depth %d", got, id, depth)
-				}
-				if last := fmt.Sprintf("cores %s/c%d", id, c.cores[id]-1); c.cores[id] > 0 && stored[last] == "" {
-					t.Errorf("Postgres lacks %s", last)
-				}
-				if c.collide[id] && !strings.Contains(f.log.String(), `was kept" form=f record=`+id) {
-					t.Errorf("the log does not name %s", id)
-				}
-			}
+			c.checkEdits()
 			f.wantIdle()
 		})
 	}
