@@ -218,3 +218,23 @@ func TestAThrottledWriteLooksAgainAndARefusedOneHoldsUpNoOther(t *testing.T) {
 	f.wantText("throttled", "SKIP", "")
 	f.wantText("last", "LOADED", "")
 }
+
+func TestTwoWritersWriteEachVerdictOnce(t *testing.T) {
+	f := newFixture(t)
+	f.config.Patience = time.Minute
+	for i := range 12 {
+		f.put(fmt.Sprint("r", i), 1, `{}`)
+	}
+	f.sync()
+	before := valuesIn(f.Stack)
+	stops := []func(){f.follow(), f.follow()}
+	eventually.True(t, "twelve writes", func() bool { return len(f.fulcrum.Writes()) >= 12 })
+	for _, stop := range stops {
+		stop()
+	}
+	f.sync()
+	f.wantValues(f.Stack, before)
+	if f.wantIdle(); len(f.fulcrum.Writes()) != 12 {
+		t.Errorf("wrote %+v", f.fulcrum.Writes())
+	}
+}
