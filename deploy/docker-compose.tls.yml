@@ -15,3 +15,4 @@ services:
   workbook: *client
   worker: *client
   publisher: *client
+  feedback: *client

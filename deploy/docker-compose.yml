@@ -123,6 +123,31 @@ services:
       <<: *check
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8080/readyz"]
 
+  # Writes each record's verdict back to Fulcrum. docs/fulcrum.md says what to set.
+  feedback:
+    <<: *niclstream
+    profiles: [feedback]
+    command: [publisher, fulcrum, feedback]
+    environment:
+      <<: [*broker, *database]
+      NICL_LISTEN: :9466
+      NICL_FORM: ${NICL_FEEDBACK_FORM:-}
+      NICL_STATUS_FIELD: ${NICL_FEEDBACK_STATUS_FIELD:-}
+      NICL_MESSAGE_FIELD: ${NICL_FEEDBACK_MESSAGE_FIELD:-}
+      NICL_QUIET_FOR: ${NICL_FEEDBACK_QUIET_FOR:-}
+      NICL_LOADED_WORD: ${NICL_FEEDBACK_LOADED_WORD:-}
+      NICL_FAILED_WORD: ${NICL_FEEDBACK_FAILED_WORD:-}
+      NICL_PENDING_WORD: ${NICL_FEEDBACK_PENDING_WORD:-}
+      NICL_SKIP_WORD: ${NICL_FEEDBACK_SKIP_WORD:-}
+      NICL_FULCRUM_RATE: ${NICL_FEEDBACK_RATE:-}
+      NICL_FULCRUM_TOKEN: ${NICL_FULCRUM_TOKEN:-}
+      NICL_FULCRUM_URL: ${NICL_FULCRUM_URL:-}
+    read_only: true
+    depends_on: *servers
+    healthcheck:
+      <<: *check
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9466/readyz"]
+
   prometheus:
     <<: *service
     profiles: [monitoring]

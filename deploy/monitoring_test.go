@@ -54,6 +54,9 @@ func (p *project) checkMonitoring() {
 	alerts, err := os.ReadFile("prometheus/alerts.yml")
 	p.must(err)
 	for _, metric := range regexp.MustCompile(`\b(nicl|process)_\w+`).FindAllString(string(alerts), -1) {
+		if strings.HasPrefix(metric, "nicl_feedback_") {
+			continue // That profile needs Fulcrum, so it does not run here.
+		}
 		if len(p.query("last_over_time("+metric+"[1h])")) == 0 {
 			p.t.Errorf("an alert uses %s, which no worker reports", metric)
 		}

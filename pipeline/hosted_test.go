@@ -51,8 +51,15 @@ func useEverything(t *testing.T, stack *pipelinetest.Stack) {
 	t.Helper()
 	stack.Publish(plainWorkbook(""))
 	worker := stack.StartWorker()
+	watch, err := stack.Stream.WatchOutcomes(t.Context(), []string{"nicl.out.*.*.t", "nicl.out.*.*.other"})
+	must(t, err)
+	defer watch.Close()
 	stack.Send(numbered("t", 300)...)
 	stack.AwaitIdle()
+	for range 300 {
+		_, err := watch.Next(t.Context())
+		must(t, err)
+	}
 	stack.Replay(sink.Scope{})
 	wantRows(t, stack, `select count(*)::text from nicl.activity`, "300")
 	wantDifferences(t, stack)

@@ -50,6 +50,29 @@ groups:
         annotations:
           summary: Fulcrum's webhooks are being refused as {{ $labels.result }}.
 
+      - alert: NiclFeedbackCollided
+        # The range keeps it firing through a restart of the process.
+        expr: time() - max by (form, record) (max_over_time(nicl_feedback_collision_timestamp_seconds[1d])) < 86400
+        labels: {severity: critical}
+        annotations:
+          summary: Someone edited Fulcrum record {{ $labels.record }} at the moment of its feedback; check that the edit was kept.
+
+      - alert: NiclFeedbackFailing
+        expr: >-
+          sum by (form) (increase(nicl_feedback_errors_total[15m])) > 0
+          or sum by (form) (increase(nicl_feedback_verdicts_total{result="refused"}[1h])) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Verdicts are not reaching the crews of form {{ $labels.form }}.
+
+      - alert: NiclFeedbackDown
+        expr: count(max_over_time(up{job="feedback"}[1d])) unless count(up{job="feedback"} == 1)
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Feedback to Fulcrum ran within the last day, and does not now.
+
       - alert: NiclNoWorkbook
         expr: max(nicl_workbook_revision) == 0
         for: 15m

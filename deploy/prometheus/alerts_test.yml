@@ -86,3 +86,30 @@ tests:
         exp_samples:
           - {labels: '{alertname="NiclRecordsWaiting"}', value: 1}
           - {labels: '{alertname="NiclReplayNeeded"}', value: 1}
+
+  - name: feedback collides, fails, and stops
+    interval: 1m
+    input_series:
+      - {series: 'up{job="worker"}', values: 1x1500}
+      - {series: 'up{job="feedback"}', values: 1x60}
+      - {series: 'nicl_feedback_errors_total{form="f"}', values: 0+1x60}
+      - {series: 'nicl_feedback_collision_timestamp_seconds{form="f",record="r7"}', values: _x10 600x50}
+    alert_rule_test:
+      - alertname: NiclFeedbackCollided
+        eval_time: 5h
+        exp_alerts:
+          - exp_labels: {severity: critical, form: f, record: r7}
+            exp_annotations:
+              summary: Someone edited Fulcrum record r7 at the moment of its feedback; check that the edit was kept.
+      - {alertname: NiclFeedbackCollided, eval_time: 1455m, exp_alerts: []}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 50m
+        exp_samples:
+          - {labels: '{alertname="NiclFeedbackCollided"}', value: 1}
+          - {labels: '{alertname="NiclFeedbackFailing"}', value: 1}
+      - expr: *firing
+        eval_time: 2h
+        exp_samples:
+          - {labels: '{alertname="NiclFeedbackCollided"}', value: 1}
+          - {labels: '{alertname="NiclFeedbackDown"}', value: 1}

@@ -12,3 +12,7 @@ scrape_configs:
   - job_name: publisher
     static_configs:
       - targets: ["publisher:8080"]
+  # The name resolves only while the profile runs.
+  - job_name: feedback
+    dns_sd_configs:
+      - {names: [feedback], type: A, port: 9466, refresh_interval: 1m}

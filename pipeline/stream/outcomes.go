@@ -25,7 +25,7 @@ func (c *Client) WatchOutcomes(ctx context.Context, subjects []string) (*Outcome
 	if err != nil {
 		return nil, fmt.Errorf("watch the outcomes: %w", err)
 	}
-	messages, err := consumer.Messages(jetstream.PullMaxMessages(maxBatchMessages))
+	messages, err := consumer.Messages(jetstream.PullMaxMessages(capped(maxBatchMessages, consumer.CachedInfo().Config.MaxRequestBatch)))
 	if err != nil {
 		return nil, fmt.Errorf("watch the outcomes: %w", err)
 	}
