@@ -16,10 +16,10 @@ type clock struct {
 	fraction             string
 }
 
-// appendClock consumes what follows a day: a time and a zone, if any.
-func (s *dateScanner) appendClock(out []byte) ([]byte, error) {
+// appendDate appends a day, and consumes what follows it: a time and a zone, if any.
+func (s *dateScanner) appendDate(out []byte, day civilDay) ([]byte, error) {
 	if s.rest == "" || s.rest == "T" {
-		return out, nil
+		return day.append(out), nil
 	}
 	marked := s.skipWord("T")
 	if !marked {
@@ -39,11 +39,21 @@ func (s *dateScanner) appendClock(out []byte) ([]byte, error) {
 		return nil, err
 	case !c.hasMinute && !marked && !twelveHour:
 		return nil, errNotDate
+	case c.endsDay():
+		c.hour = 0
+		if day, err = day.next(); err != nil {
+			return nil, err
+		}
 	case c.hour > 23 || c.minute > 59 || c.second > 59:
 		return nil, errNoSuchTime
 	}
 	s.skipSpace()
-	return s.appendZone(c.append(out))
+	return s.appendZone(c.append(day.append(out)))
+}
+
+// endsDay recognises 24:00, which loggers write for the next midnight.
+func (c clock) endsDay() bool {
+	return c.hour == 24 && c.minute == 0 && c.second == 0 && strings.Trim(c.fraction, "0") == ""
 }
 
 func (s *dateScanner) clock() (clock, error) {

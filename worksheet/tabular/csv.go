@@ -2,69 +2,38 @@ package tabular
 
 import (
 	"cmp"
-	"io"
 	"slices"
 	"strings"
 )
 
 func openCSV(text textFile, expect expectation) (*table, error) {
-	separators := []byte{',', ';', '\t', '|'}
-	declared := declaredSeparator(text)
-	if declared != 0 {
-		separators = []byte{declared}
-	}
-	scan := func(separator byte) *csvScanner {
-		s := newCSVScanner(text, separator)
-		if declared != 0 {
-			s.row.line = -1 // a spreadsheet does not show the sep= line
-		}
-		return s
-	}
-
-	t := &table{}
-	var best preview
-	for _, separator := range separators {
-		if p := readPreview(afterLine{scan(separator), 0}, expect); t.separator == 0 || fitsBetter(p, best) {
-			t.separator, best = separator, p
+	d, top := findDialect(text, expect)
+	if len(top.rows) > 0 {
+		if d.quoting = d.findQuoting(text, top.rows[top.header]); d.quoting != doubled {
+			top = d.preview(text, expect, top.header+previewRows)
 		}
 	}
-	if best.err != nil && best.matches == 0 {
-		return nil, best.err // the header may lie beyond the fault
+	if top.err != nil && top.matches == 0 {
+		return nil, top.err // the header may lie beyond the fault
 	}
-	if err := t.setHeader(best, expect); err != nil {
+	t := &table{separator: d.separator}
+	if err := t.setHeader(top, expect); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(t.header, func(name string) bool { return strings.ContainsRune(name, 0) }) {
 		return nil, fault(0, "this is not a text file; save the table as .xlsx or CSV")
 	}
-	rowNames := best.hasRowNames()
+	rowNames, quotedColumns := top.countsRows() && top.fillsLastCell(), top.quotedColumns()
+	t.reconsider = func() (err error) {
+		if rowNames, err = t.hasRowNames(top); err != nil {
+			return err
+		}
+		return t.checkMacRoman(text)
+	}
 	t.open = func() (source, error) {
-		return &csvRows{csvScanner: scan(t.separator), table: t, rowNames: rowNames}, nil
+		return &csvRows{csvScanner: newCSVScanner(text, d), table: t, rowNames: rowNames, quotedColumns: quotedColumns}, nil
 	}
 	return t, t.rewind()
-}
-
-// declaredSeparator reads Excel's "sep=;" line, and returns 0 if there is none.
-func declaredSeparator(text textFile) byte {
-	head, _ := io.ReadAll(io.LimitReader(text.open(), 8)) // the scanner will meet any error
-	rest, ok := strings.CutPrefix(strings.ToLower(strings.TrimPrefix(string(head), `"`)), "sep=")
-	if !ok || rest == "" || !strings.ContainsAny(rest[:1], ",;\t|:^~") {
-		return 0
-	}
-	return rest[0]
-}
-
-// fitsBetter compares the readings of a file under two separators.
-func fitsBetter(p, than preview) bool {
-	if len(p.rows) == 0 || len(than.rows) == 0 {
-		return len(p.rows) > 0 && than.err != nil
-	}
-	width := func(p preview) int { return len(p.rows[p.header].cells) }
-	return cmp.Or(
-		cmp.Compare(p.matches, than.matches),
-		// Decimal commas can make the rows agree, but not the header.
-		cmp.Compare(p.agreement()*(width(p)-1), than.agreement()*(width(than)-1)),
-	) > 0
 }
 
 // afterLine leaves out the rows of a source up to a line.
@@ -84,9 +53,10 @@ func (a afterLine) next() (*rawRow, error) {
 // csvRows refuses the rows whose cells may have slipped into other columns.
 type csvRows struct {
 	*csvScanner
-	table    *table
-	rowNames bool
-	trimmed  rawRow
+	table         *table
+	rowNames      bool
+	quotedColumns []bool
+	out           rawRow
 
 	// The first line with fewer cells than the header, as many, and more.
 	shortLine, fullLine, longLine int
@@ -95,23 +65,51 @@ type csvRows struct {
 
 func (c *csvRows) next() (*rawRow, error) {
 	row, err := c.csvScanner.next()
-	if err != nil || row.line <= c.table.headerLine || isBlank(row.cells) {
+	if err != nil || row.line <= c.table.headerLine || isBlank(row.cells) || c.table.startsTOA5(row.cells) {
 		return row, err
 	}
-	if c.rowNames {
-		c.trimmed = rawRow{line: row.line, cells: row.cells[1:]}
-		row = &c.trimmed
+	if c.rowNames || c.quotedColumns != nil {
+		row = c.readAsR(row)
+	}
+	if c.separator == ' ' && len(row.cells) < len(c.table.rawHeader) {
+		return c.shortSpaced(row)
 	}
 	// Only a row that comes out as wide as the header confirms where such a cell ends.
 	if c.careless >= 0 && len(row.cells) != len(c.table.rawHeader) {
 		return nil, strayQuote(row.line, c.careless)
 	}
 	if c.multiline {
-		if err := c.checkSwallowedRows(row); err != nil {
+		if err := c.checkSwallowedRows(row, len(c.table.rawHeader)); err != nil {
 			return nil, err
 		}
 	}
 	return row, c.checkWidth(row)
+}
+
+// readAsR drops a row's name, and notes its missing values.
+func (c *csvRows) readAsR(row *rawRow) *rawRow {
+	dropped := 0
+	if c.rowNames && !c.table.repeatsHeader(row.cells) {
+		dropped = 1
+	}
+	c.out = rawRow{line: row.line, cells: row.cells[dropped:], notes: c.out.notes[:0]}
+	for i, cell := range row.cells[:min(len(row.cells), len(c.quotedColumns))] {
+		if cell == "NA" && c.quotedColumns[i] && !row.isQuoted(i) {
+			c.out.notes = append(c.out.notes, Note{Index: i - dropped, Kind: NoteMissing})
+		}
+	}
+	return &c.out
+}
+
+// shortSpaced refuses a short row where spaces part the cells, since nothing
+// shows which are missing. A row of units may be short, and becomes empty.
+func (c *csvRows) shortSpaced(row *rawRow) (*rawRow, error) {
+	if c.table.legendsLeft > 0 && !slices.ContainsFunc(row.cells, func(cell string) bool { return !isUnit(cell) }) {
+		c.table.warnOfUnits(row.line)
+		return &rawRow{line: row.line}, nil
+	}
+	return nil, fault(row.line, "the row has %d cells, but the header has %d, and spaces don't show which are missing; write NA for each, or remove the row",
+		len(row.cells), len(c.table.rawHeader))
 }
 
 // checkWidth allows empty cells past the header only if every row has them: in
@@ -137,6 +135,10 @@ func (c *csvRows) checkWidth(row *rawRow) error {
 }
 
 func (c *csvRows) tooWide(line, cells int) error {
+	if c.fullLine == 0 && cells == len(c.table.rawHeader)+1 {
+		return fault(line, "the row has %d cells, but the header has %d; give every column a header, or put quotes (\") around a value that holds %q",
+			cells, len(c.table.rawHeader), c.separator)
+	}
 	return fault(line, "the row has %d cells, but the header has %d; put quotes (\") around a value that holds %q, or remove the extra cells",
 		cells, len(c.table.rawHeader), c.separator)
 }
@@ -156,14 +158,13 @@ func (c *csvRows) checkShort(row *rawRow) error {
 
 // checkSwallowedRows finds two stray quotes, such as ditto marks, that make one
 // cell of the rows between them. Its lines then fit the header exactly.
-func (c *csvRows) checkSwallowedRows(row *rawRow) error {
-	width := len(c.table.rawHeader)
+func (s *csvScanner) checkSwallowedRows(row *rawRow, width int) error {
 	for column, cell := range row.cells {
 		lines := strings.Split(cell, "\n")
 		if len(lines) == 1 || width < 3 {
 			continue
 		}
-		count := func(line string) int { return strings.Count(line, string(rune(c.separator))) }
+		count := func(line string) int { return strings.Count(line, string(rune(s.separator))) }
 		last := len(lines) - 1
 		fits := count(lines[0]) == width-1-column && count(lines[last]) == width-len(row.cells)+column
 		for _, line := range lines[1:last] {

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"errors"
+	"strconv"
 	"strings"
 	"time"
 
@@ -9,14 +10,33 @@ import (
 )
 
 // DateOrder says how to read a date such as 03/04/2019. The zero value means
-// that nothing has settled it.
+// that nothing has settled it. It may also say how to read a year of two digits;
+// see [DateOrder.WithYearsFrom].
 type DateOrder string
 
-// The date orders. A date that starts with its year needs neither.
+// The date orders. A date that starts with a year of four digits needs none.
 const (
 	DayFirst   DateOrder = "dmy"
 	MonthFirst DateOrder = "mdy"
+	YearFirst  DateOrder = "ymd" // for 19/10/27
 )
+
+// WithYearsFrom returns an order that reads a year of two digits as one of the
+// hundred years from first on. It is written like "dmy+1950", so it is stored
+// and sent wherever the order is.
+func (o DateOrder) WithYearsFrom(first int) DateOrder {
+	order, _ := o.split()
+	return order + "+" + DateOrder(strconv.Itoa(first))
+}
+
+// split returns the order alone, and the first year, or 0.
+func (o DateOrder) split() (order DateOrder, firstYear int) {
+	before, after, found := strings.Cut(string(o), "+")
+	if !found || len(after) != 4 || !allDigits(after) {
+		return o, 0
+	}
+	return DateOrder(before), twoDigits(after)*100 + twoDigits(after[2:])
+}
 
 var (
 	errNotDate        = errors.New("it must be a date, such as 2019-10-07 or 2019-10-07 08:05")
@@ -49,7 +69,7 @@ func Date(cell string, order DateOrder) (string, error) {
 		return "", err
 	}
 	var buf [48]byte
-	out, err := s.appendClock(day.append(buf[:0]))
+	out, err := s.appendDate(buf[:0], day)
 	if err != nil {
 		return "", err
 	}
@@ -91,7 +111,7 @@ func twoDigits(s string) int {
 type civilDay struct{ year, month, day int }
 
 func (d civilDay) valid() bool {
-	if d.year < 1 || d.month < 1 || d.month > 12 || d.day < 1 {
+	if d.year < 1 || d.year > 9999 || d.month < 1 || d.month > 12 || d.day < 1 {
 		return false
 	}
 	return d.day <= 28 || d.day <= time.Date(d.year, time.Month(d.month+1), 0, 0, 0, 0, 0, time.UTC).Day()
@@ -102,6 +122,11 @@ func (d civilDay) checked() (civilDay, error) {
 		return d, errNoSuchDay
 	}
 	return d, nil
+}
+
+func (d civilDay) next() (civilDay, error) {
+	year, month, day := time.Date(d.year, time.Month(d.month), d.day+1, 0, 0, 0, 0, time.UTC).Date()
+	return civilDay{year, int(month), day}.checked()
 }
 
 func (d civilDay) append(out []byte) []byte {
@@ -122,6 +147,11 @@ type dateScanner struct{ rest string }
 type datePart struct{ value, digits int }
 
 func (p datePart) named() bool { return p.digits == 0 }
+
+// inCentury returns the year of two digits as one of the hundred from first on.
+func (p datePart) inCentury(first int) datePart {
+	return datePart{first + (p.value-first%100+100)%100, 4}
+}
 
 func (s *dateScanner) day(order DateOrder) (civilDay, error) {
 	switch n := countDigits(s.rest); {
@@ -150,6 +180,14 @@ func (s *dateScanner) day(order DateOrder) (civilDay, error) {
 
 // arrange decides which of a date's three parts is which.
 func arrange(a, b, c datePart, order DateOrder) (civilDay, error) {
+	order, firstYear := order.split()
+	switch {
+	case firstYear == 0 || a.digits > 2 || c.digits > 2:
+	case order == YearFirst && a.digits == 2:
+		a = a.inCentury(firstYear)
+	case c.digits == 2:
+		c = c.inCentury(firstYear)
+	}
 	switch {
 	case b.digits > 2 || c.named() || a.named() && b.named():
 		return civilDay{}, errNotDate

@@ -1,5 +1,6 @@
-// Package tabular reads tables as people save them: CSV, TSV, XLSX and JSON
-// Lines, in the usual encodings, with title rows and empty rows.
+// Package tabular reads tables as people save them: text with any usual
+// separator and encoding, XLSX, XLS, ODS and JSON Lines, plain or compressed,
+// with title rows and empty rows.
 //
 // A [Reader] gives each cell as it was typed. [Number] and [Date] turn such a
 // cell into its plain form later, when the type of its column is known, so

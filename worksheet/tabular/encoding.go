@@ -21,6 +21,7 @@ const blockSize = 64 << 10
 type textFile struct {
 	file     *io.SectionReader // without its byte-order mark
 	encoding encoding.Encoding // nil for UTF-8
+	guessed  bool              // it is Windows-1252 only for not being UTF-8
 }
 
 // textStream is one reading of a textFile, as UTF-8.
@@ -61,32 +62,13 @@ func readHead(file io.ReaderAt) ([]byte, error) {
 	return head[:n], err
 }
 
-// isZip tells an XLSX file from text, and refuses other well-known formats.
-func isZip(file io.ReaderAt) (bool, error) {
-	head, err := readHead(file)
-	if err != nil {
-		return false, err
-	}
-	for _, other := range []struct{ magic, message string }{
-		{"\xd0\xcf\x11\xe0", "this is an old .xls file, or a workbook with a password; save it as .xlsx or CSV, without a password"},
-		{"\x1f\x8b", "this file is compressed with gzip; unpack it first"},
-		{"%PDF-", "this is a PDF document; save the table as .xlsx or CSV"},
-		{"<?xml", "this is an XML document; save the table as .xlsx or CSV"},
-	} {
-		if bytes.HasPrefix(head, []byte(other.magic)) {
-			return false, &Error{Message: other.message}
-		}
-	}
-	return bytes.HasPrefix(head, []byte("PK\x03\x04")), nil
-}
-
 func openText(file *io.SectionReader, encodingName string) (textFile, error) {
 	head, err := readHead(file)
 	if err != nil {
 		return textFile{}, err
 	}
 	enc, markSize := byteOrderMark(head)
-	text := textFile{io.NewSectionReader(file, markSize, file.Size()-markSize), enc}
+	text := textFile{file: io.NewSectionReader(file, markSize, file.Size()-markSize), encoding: enc}
 	switch {
 	case markSize > 0:
 	case encodingName != "":
@@ -156,7 +138,7 @@ func (t textFile) detect() (textFile, error) {
 	} else if multibyte >= 0 {
 		return t, advise(t.lineAt(invalid), "this line is not UTF-8, though line %d is; retype its special characters, or name the file's encoding with %v", t.lineAt(multibyte), option.Encoding)
 	}
-	t.encoding = charmap.Windows1252
+	t.encoding, t.guessed = charmap.Windows1252, true
 	return t, nil
 }
 

@@ -4,22 +4,37 @@ import (
 	"errors"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-// previewRows is how many rows that are not empty are searched for the header.
-const previewRows = 100
+const (
+	// previewRows is how many rows that are not empty are searched for the header
+	// at first, not counting the comments that a file starts with.
+	previewRows = 100
+	// maxRowsAbove is how far the search goes if those hold no expected name.
+	maxRowsAbove = 10_000
+)
+
+// leastCellBytes is what an empty cell takes in memory.
+const leastCellBytes = 16
 
 // expectation holds the names that a header is likely to have.
-type expectation struct{ exact, folded map[string]bool }
+type expectation struct {
+	exact, folded map[string]bool
+	keepTwins     bool
+}
 
-func newExpectation(names []string) expectation {
-	e := expectation{map[string]bool{}, map[string]bool{}}
-	for _, name := range names {
+func newExpectation(opts Options) expectation {
+	e := expectation{map[string]bool{}, map[string]bool{}, opts.KeepTwins}
+	for _, name := range opts.Expect {
 		e.exact[name], e.folded[Fold(name)] = true, true
 	}
 	return e
+}
+
+// tellsApart reports whether two headers that fold alike may both stand.
+func (e expectation) tellsApart(a, b string) bool {
+	return a != b && (e.keepTwins || e.exact[a] && e.exact[b])
 }
 
 // matches counts the different expected names among cells.
@@ -39,14 +54,20 @@ func (e expectation) matches(cells []string) int {
 // preview is the top of a table, with the row that is taken for its header.
 type preview struct {
 	rows    []rawRow
-	header  int   // index in rows
-	matches int   // expected names in the header
+	header  int // index in rows
+	matches int // expected names in the header
+	toa5    bool
 	err     error // what cut the preview short
 }
 
-func readPreview(src source, expect expectation) preview {
+// readPreview reads depth rows, or fewer once it is well past a likely header.
+func readPreview(src source, expect expectation, depth int) preview {
 	var p preview
-	for size := 0; len(p.rows) < previewRows && size < MaxRowBytes; {
+	comments := 0
+	for size := 0; len(p.rows) < comments+depth && size < MaxRowBytes; {
+		if p.matches > 1 && len(p.body()) >= previewRows {
+			break
+		}
 		row, err := src.next()
 		if err != nil {
 			if !errors.Is(err, io.EOF) {
@@ -57,13 +78,20 @@ func readPreview(src source, expect expectation) preview {
 		if isBlank(row.cells) {
 			continue
 		}
-		p.rows = append(p.rows, rawRow{line: row.line, cells: slices.Clone(row.cells)})
+		if comments == len(p.rows) && comments < maxRowsAbove && isComment(row.cells) {
+			comments++
+		}
+		p.rows = append(p.rows, rawRow{line: row.line, cells: slices.Clone(row.cells), quoted: slices.Clone(row.quoted)})
 		for _, cell := range row.cells {
-			size += len(cell)
+			size += len(cell) + leastCellBytes
 		}
 		if n := expect.matches(row.cells); n > p.matches {
 			p.header, p.matches = len(p.rows)-1, n
 		}
+	}
+	if len(p.rows) > 1 && p.rows[0].cells[0] == toa5 {
+		p.header, p.matches, p.toa5 = 1, expect.matches(p.rows[1].cells), true
+		return p
 	}
 	// One name alone may be a value, or a label in a title row.
 	if byShape := headerByShape(p.rows); p.matches == 0 || p.matches == 1 && p.header > byShape && countFilled(p.rows[byShape].cells) > 1 {
@@ -103,18 +131,10 @@ func (p preview) agreement() int {
 	return n
 }
 
-// hasRowNames recognises R's write.table, which numbers the rows in a first
-// column, and leaves that column out of the header.
-func (p preview) hasRowNames() bool {
-	width, reachesEnd := len(p.rows[p.header].cells), false
-	for i, row := range p.rows[p.header+1:] {
-		if len(row.cells) != width+1 || row.cells[0] != strconv.Itoa(i+1) {
-			return false
-		}
-		reachesEnd = reachesEnd || row.cells[width] != ""
-	}
-	return reachesEnd && len(p.rows) > p.header+2
-}
+// body returns the rows below the header.
+func (p preview) body() []rawRow { return p.rows[p.header+1:] }
+
+func isComment(cells []string) bool { return strings.HasPrefix(cells[0], "#") }
 
 func isBlank(cells []string) bool {
 	for _, cell := range cells {

@@ -14,6 +14,12 @@ import (
 // It passes over comments and fences, so that they are refused as not being JSON.
 var jsonStart = regexp.MustCompile(`^\s*((#|//|\x60{3}).*\s+)*(\[\s*)?\{\s*["'}]|^\s*\[\s*\]\s*$`)
 
+var (
+	jsonString = regexp.MustCompile(`"(\\.|[^"\\])*"`)
+	// notJSON matches what Python, R and JavaScript write where JSON has no word.
+	notJSON = regexp.MustCompile(`\b(NaN|nan|NA|Infinity|Inf|inf|None|True|False|undefined)\b`)
+)
+
 func looksLikeJSON(text textFile) bool {
 	head, _ := io.ReadAll(io.LimitReader(text.open(), 4096)) // the scanner will meet any error
 	return jsonStart.Match(head)
@@ -70,6 +76,9 @@ func (j *jsonRows) next() (*rawRow, error) {
 		return nil, err
 	}
 	if !json.Valid(j.row.json) {
+		if word := notJSON.Find(jsonString.ReplaceAll(j.row.json, nil)); word != nil {
+			return nil, fault(j.row.line, "the line holds %s, which JSON does not allow; write null for a missing value, and true or false in lower case", word)
+		}
 		cause := json.Unmarshal(j.row.json, new(json.RawMessage))
 		return nil, fault(j.row.line, "the line is not valid JSON: %v", cause)
 	}

@@ -11,7 +11,7 @@ import (
 // Limits. A file beyond one is refused with a message that names it.
 const (
 	MaxRowBytes      = 8 << 20
-	MaxUnpackedBytes = 1 << 30 // of an XLSX file
+	MaxUnpackedBytes = 1 << 30 // of a spreadsheet or an archive
 	MaxColumns       = 16384
 	MaxJSONDepth     = 100
 )
@@ -23,6 +23,8 @@ type Format string
 const (
 	CSV       Format = "csv" // with any separator, so TSV too
 	XLSX      Format = "xlsx"
+	XLS       Format = "xls" // Excel 95 to 2003
+	ODS       Format = "ods"
 	JSONLines Format = "jsonl" // or an array of objects
 )
 
@@ -31,14 +33,17 @@ type Options struct {
 	// Expect holds names that the header is likely to have. They tell the
 	// header from title rows, and the table's sheet from other sheets.
 	Expect []string
-	// Sheet names the sheet of an XLSX file.
+	// Sheet names the sheet of a spreadsheet.
 	Sheet string
 	// Encoding names the encoding of a text file that has no byte-order mark,
 	// as browsers do: "windows-1251", "shift_jis", "macintosh".
 	Encoding string
+	// KeepTwins allows headers that differ only in case or spaces, such as time
+	// and TIME, for a caller that will choose between them.
+	KeepTwins bool
 }
 
-// Kind says how an XLSX or JSON file stored a cell.
+// Kind says how a spreadsheet or a JSON file stored a cell.
 type Kind uint8
 
 // The kinds of cell.
@@ -60,6 +65,8 @@ type Row struct {
 	Cells []string
 	// Kinds parallels Cells. It is nil for CSV, where every cell is text.
 	Kinds []Kind
+	// Notes holds what the file says of some cells besides their text.
+	Notes []Note
 	// Unnamed holds the values that stand under no header.
 	Unnamed []UnnamedCell
 	// JSON is the row's object in a JSON file.
@@ -73,12 +80,13 @@ type UnnamedCell struct {
 }
 
 // Reader reads the rows of one table in bounded memory, apart from the shared
-// strings of an XLSX file.
+// strings of an XLSX file, and the whole of an XLS file.
 type Reader struct {
-	name   string
-	format Format
-	table  *table
-	closer io.Closer
+	name    string
+	format  Format
+	table   *table
+	content *Unpacked
+	closer  io.Closer
 }
 
 // Open opens the file at path. Close the Reader when done.
@@ -107,22 +115,27 @@ func FromBytes(name string, data []byte, opts Options) (*Reader, error) {
 // NewReader finds the format, the encoding and the header of a file. The name
 // is for messages.
 func NewReader(name string, src io.ReaderAt, size int64, opts Options) (*Reader, error) {
-	r := &Reader{name: name}
-	if err := r.open(io.NewSectionReader(src, 0, size), opts); err != nil {
+	content, err := Unpack(name, src, size)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{name: name, content: content}
+	if err := r.open(content.SectionReader, opts); err != nil {
+		_ = content.Close() // the first error says more
 		return nil, named(name, err)
 	}
 	return r, nil
 }
 
 func (r *Reader) open(file *io.SectionReader, opts Options) error {
-	zipped, err := isZip(file)
+	format, sheets, err := openSheets(file)
 	if err != nil {
 		return err
 	}
-	expect := newExpectation(opts.Expect)
-	if zipped {
-		r.format = XLSX
-		r.table, err = openXLSX(file, opts.Sheet, expect)
+	expect := newExpectation(opts)
+	if format != "" {
+		r.format = format
+		r.table, err = openSheet(sheets, opts.Sheet, expect)
 		return err
 	}
 	text, err := openText(file, opts.Encoding)
@@ -180,12 +193,12 @@ func (r *Reader) Warnings() []Error {
 	return warnings
 }
 
-// Close closes the file, if [Open] opened it.
+// Close closes the file, if [Open] opened it, and removes what was unpacked of it.
 func (r *Reader) Close() error {
 	if r.closer == nil {
-		return nil
+		return r.content.Close()
 	}
-	return r.closer.Close()
+	return errors.Join(r.content.Close(), r.closer.Close())
 }
 
 // named puts the file's name on an error.

@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"slices"
-	"strings"
 )
 
 // rawRow is a row as its file has it, before it is set against the header.
@@ -10,7 +9,16 @@ type rawRow struct {
 	line  int
 	cells []string
 	kinds []Kind // nil if all are text
-	json  []byte
+	// quoted tells which cells had quotes. It may be shorter than cells.
+	quoted []bool
+	notes  []Note // by index in cells
+	json   []byte
+}
+
+func (r *rawRow) isQuoted(i int) bool { return i < len(r.quoted) && r.quoted[i] }
+
+func (r *rawRow) isAllQuoted() bool {
+	return len(r.quoted) == len(r.cells) && !slices.Contains(r.quoted, false)
 }
 
 // source yields the rows of a file in one format. A row is valid until the next.
@@ -21,10 +29,12 @@ type source interface {
 
 // table sets the rows of a source against their header.
 type table struct {
-	open      func() (source, error)
-	source    source
-	separator byte
-	sheet     string
+	open func() (source, error)
+	// reconsider, if not nil, is called once the columns are described.
+	reconsider func() error
+	source     source
+	separator  byte
+	sheet      string
 
 	header     []string
 	headerLine int
@@ -32,8 +42,13 @@ type table struct {
 	rawHeader  []string   // with "" for a column without a name
 	nameShapes [64]uint64 // by length, a bit for the first letter of each name
 	expect     expectation
-	warnings   []*Error
-	row        Row
+	described  []Column // for each name; nil until the caller says
+	toa5       bool
+
+	legendsLeft int  // how many of the next rows may be legends
+	headerDue   bool // the next row must repeat the header
+	warnings    []*Error
+	row         Row
 }
 
 // setHeader takes the header that the preview found.
@@ -45,7 +60,7 @@ func (t *table) setHeader(p preview, expect expectation) error {
 		return fault(0, "the file is empty; it needs a header row that names its columns")
 	}
 	head := p.rows[p.header]
-	t.headerLine, t.expect = head.line, expect
+	t.headerLine, t.expect, t.toa5 = head.line, expect, p.toa5
 	seen := map[string]int{}
 	for i, cell := range head.cells {
 		name := Trim(cell)
@@ -55,8 +70,7 @@ func (t *table) setHeader(p preview, expect expectation) error {
 		}
 		folded := Fold(name)
 		if first, twice := seen[folded]; twice && expect.folded[folded] {
-			// Two expected names may differ only in case.
-			if other := t.rawHeader[first]; other == name || !expect.exact[other] || !expect.exact[name] {
+			if !expect.tellsApart(t.rawHeader[first], name) {
 				return fault(head.line, "columns %s and %s are both headed %q; remove or rename one of them", columnName(first), columnName(i), name)
 			}
 		}
@@ -65,7 +79,7 @@ func (t *table) setHeader(p preview, expect expectation) error {
 		t.header, t.columns = append(t.header, name), append(t.columns, i)
 	}
 	for _, above := range p.rows[:p.header] {
-		if filled := countFilled(above.cells); filled > 2 && filled*2 > len(t.header) {
+		if filled := countFilled(above.cells); filled > 2 && filled*2 > len(t.header) && !p.toa5 && !isComment(above.cells) {
 			t.warn(fault(above.line, "this row is not read, since it is above the header on line %d; if it holds data, move the header to the top", head.line))
 			break
 		}
@@ -79,8 +93,16 @@ func (t *table) warn(warning *Error) {
 	}
 }
 
+// warnOnce leaves out a warning that an earlier line has had.
+func (t *table) warnOnce(warning *Error) {
+	if !slices.ContainsFunc(t.warnings, func(w *Error) bool { return w.Message == warning.Message }) {
+		t.warnings = append(t.warnings, warning)
+	}
+}
+
 func (t *table) rewind() (err error) {
 	t.source, err = t.open()
+	t.legendsLeft, t.headerDue = maxLegends, false
 	return err
 }
 
@@ -90,61 +112,50 @@ func (t *table) next() (*Row, error) {
 		if err != nil {
 			return nil, err
 		}
-		if raw.json == nil && (raw.line <= t.headerLine || t.repeatsHeader(raw.cells)) {
-			continue
+		if raw.json != nil {
+			return &t.row, t.align(raw)
 		}
-		if err := t.align(raw); err != nil {
+		isRecord, err := t.take(raw)
+		if err != nil {
 			return nil, err
 		}
-		if raw.json == nil && t.isOtherHeader(t.row.Cells) {
-			return nil, fault(raw.line, "this row is a second header, with other columns than line %d; split the file here, or give both parts the same columns", t.headerLine)
-		}
-		if raw.json != nil || !isBlank(t.row.Cells) || len(t.row.Unnamed) > 0 {
+		if isRecord {
 			return &t.row, nil
 		}
 	}
 }
 
-// repeatsHeader recognises the header again, as in files joined end to end.
-func (t *table) repeatsHeader(cells []string) bool {
-	for i, column := range t.columns {
-		if column >= len(cells) || !equalName(cells[column], t.header[i]) {
-			return false
-		}
+// take makes t.row of a raw row, and reports whether it is a record.
+func (t *table) take(raw *rawRow) (bool, error) {
+	switch {
+	case raw.line <= t.headerLine:
+		return false, nil
+	case t.repeatsHeader(raw.cells):
+		t.legendsLeft, t.headerDue = maxLegends, false
+		return false, nil
+	case t.startsTOA5(raw.cells):
+		t.headerDue = true
+		return false, nil
+	case t.headerDue:
+		return false, t.secondHeader(raw.line)
 	}
-	return len(t.columns) > 1
+	if err := t.align(raw); err != nil {
+		return false, err
+	}
+	if isBlank(t.row.Cells) && len(t.row.Unnamed) == 0 {
+		return false, nil
+	}
+	if t.legendsLeft > 0 && t.isLegend(&t.row) {
+		t.legendsLeft--
+		return false, nil
+	}
+	t.legendsLeft = 0
+	return true, t.otherHeader(&t.row)
 }
 
-// isOtherHeader recognises the header's names in another order. The rows below
-// such a row would be read into the wrong columns.
-func (t *table) isOtherHeader(cells []string) bool {
-	isName := func(cell string) bool {
-		return t.mayBeName(cell) && slices.ContainsFunc(t.header, func(name string) bool { return equalName(cell, name) })
-	}
-	if len(cells) < 2 || !isName(cells[0]) && !isName(cells[1]) {
-		return false
-	}
-	names := 0
-	for _, cell := range cells {
-		if isName(cell) {
-			names++
-		}
-	}
-	return names*2 > len(cells)
-}
-
-// mayBeName rules out most cells at once, by their length and first letter.
-func (t *table) mayBeName(cell string) bool {
-	return cell != "" && t.nameShapes[len(cell)%64]&initial(cell) != 0
-}
-
-func initial(name string) uint64 { return 1 << ((name[0] | 0x20) % 64) }
-
-func equalName(cell, name string) bool {
-	if len(cell) != len(name) {
-		cell = Trim(cell)
-	}
-	return len(cell) == len(name) && strings.EqualFold(cell, name)
+// startsTOA5 recognises the next of several logger files that were joined.
+func (t *table) startsTOA5(cells []string) bool {
+	return t.toa5 && len(cells) > 0 && cells[0] == toa5
 }
 
 // align makes t.row of a raw row.
@@ -155,6 +166,7 @@ func (t *table) align(raw *rawRow) error {
 	if len(raw.cells) > len(t.columns) || len(t.rawHeader) > len(t.columns) {
 		t.collectUnnamed(raw.cells)
 	}
+	t.alignNotes(raw.notes)
 	if raw.kinds == nil {
 		row.Kinds = nil
 		return nil
@@ -172,8 +184,29 @@ func (t *table) align(raw *rawRow) error {
 	return nil
 }
 
+func (t *table) alignNotes(notes []Note) {
+	row := &t.row
+	row.Notes = row.Notes[:0]
+	for _, note := range notes {
+		if i, named := slices.BinarySearch(t.columns, note.Index); named {
+			row.Notes = append(row.Notes, Note{i, note.Kind, note.Text})
+		}
+	}
+	if !t.toa5 {
+		return
+	}
+	for i, cell := range row.Cells {
+		if cell == "NAN" {
+			row.Notes = append(row.Notes, Note{Index: i, Kind: NoteMissing})
+		}
+	}
+}
+
 // wants reports whether the caller may use the header's column i.
 func (t *table) wants(i int) bool {
+	if t.described != nil {
+		return t.described[i].Holds != Unused
+	}
 	return len(t.expect.folded) == 0 || t.expect.folded[Fold(t.header[i])]
 }
 

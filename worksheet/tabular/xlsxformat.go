@@ -16,7 +16,8 @@ type cellFormat struct {
 	day, clock, seconds bool
 	elapsed             bool // hours that run past 24
 	percent             bool
-	zeroPad             int // digits, for a format such as 000
+	zeroPad             int             // digits, for a format such as 000
+	sections            []formatSection // nil unless it may show a limit or an ID
 }
 
 func readFormats(part *zip.File) ([]cellFormat, error) {
@@ -72,6 +73,7 @@ var (
 )
 
 func parseFormat(code string) cellFormat {
+	whole := code
 	if len(code) > 1 && len(code) < 256 && strings.Trim(code, "0") == "" {
 		return cellFormat{zeroPad: len(code)}
 	}
@@ -82,25 +84,30 @@ func parseFormat(code string) cellFormat {
 	f.clock = f.elapsed || f.seconds || strings.Contains(code, "h")
 	f.day = strings.ContainsAny(code, "yd") || !f.clock && strings.Contains(code, "m")
 	f.percent = strings.Contains(code, "%")
+	f.sections = parseSections(whole)
 	return f
 }
 
-// text returns what a person who typed this stored number would have typed.
-func (f cellFormat) text(stored string, date1904 bool) (string, Kind, error) {
+// cell returns what a person who typed this stored number would have typed.
+func (f cellFormat) cell(stored string, date1904 bool) (sheetCell, error) {
 	stored = strings.TrimSpace(stored)
 	number, err := strconv.ParseFloat(stored, 64)
+	cell := sheetCell{kind: NumberCell}
 	switch {
 	case err != nil || math.IsNaN(number) || math.IsInf(number, 0):
-		return "", TextCell, errors.New("a number cell holds " + strconv.Quote(stored[:min(len(stored), 40)]))
+		return cell, errors.New("a number cell holds " + strconv.Quote(stored[:min(len(stored), 40)]))
 	case (f.day || f.clock) && number >= 0 && number < lastSerial:
-		return f.dateText(number, date1904), TextCell, nil
+		return sheetCell{text: f.dateText(number, date1904), note: NoteDate}, nil
 	case f.percent:
 		// 45% may mean 45 or 0.45 to the column, so it stays as it is shown.
-		return numberText(number*100) + "%", TextCell, nil
+		return sheetCell{text: numberText(number*100) + "%"}, nil
 	case allDigits(stored):
-		return strings.Repeat("0", max(f.zeroPad-len(stored), 0)) + stored, NumberCell, nil
+		cell.text = strings.Repeat("0", max(f.zeroPad-len(stored), 0)) + stored
+	default:
+		cell.text = numberText(number)
 	}
-	return numberText(number), NumberCell, nil
+	cell.note, cell.shown = shown(f.sections, number)
+	return cell, nil
 }
 
 // keptDigits is the precision of a spreadsheet's numbers.

@@ -1,10 +1,13 @@
 package tabular
 
 import (
+	"archive/zip"
+	"bufio"
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"io"
-	"slices"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -12,77 +15,80 @@ import (
 // rowDepth tells worksheet/sheetData/row from the rows that anchor drawings.
 const rowDepth = 3
 
-// sheetRows streams the rows of one sheet.
-type sheetRows struct {
+// xlsxScanner streams the rows of one sheet.
+type xlsxScanner struct {
 	book    *workbook
-	table   *table // nil while the header is being looked for
 	decoder *partDecoder
-	row     rawRow
-	size    int          // of the row's text
-	rounded map[int]bool // the columns already warned of
+	line    int
+	cells   []sheetCell
+	size    int // of the row's text
 }
 
-func (w *workbook) rows(s sheet, t *table) (source, error) {
-	decoder, err := newPartDecoder(s.part)
-	if err != nil {
-		return nil, damaged(0, err)
+func (w *workbook) scan(part *zip.File) (sheetScanner, []merge, error) {
+	merges, known := w.merges[part]
+	if !known {
+		var err error
+		if merges, err = readMerges(part); err != nil {
+			return nil, nil, err
+		}
+		w.merges = map[*zip.File][]merge{part: merges}
 	}
-	return &sheetRows{book: w, table: t, decoder: decoder, row: rawRow{kinds: []Kind{}}}, nil
+	decoder, err := newPartDecoder(part)
+	return &xlsxScanner{book: w, decoder: decoder}, merges, err
 }
 
-func (s *sheetRows) progress() float64 {
+func (s *xlsxScanner) progress() float64 {
 	return float64(s.decoder.InputOffset()) / float64(max(s.decoder.size, 1))
 }
 
-func (s *sheetRows) next() (*rawRow, error) {
+func (s *xlsxScanner) scanRow() (int, []sheetCell, error) {
 	for {
 		token, err := s.decoder.token()
-		if errors.Is(err, io.EOF) {
-			return nil, io.EOF
-		}
 		switch token := token.(type) {
 		case xml.StartElement:
 			err = s.start(token)
 		case xml.EndElement:
 			if token.Name.Local == "row" && s.decoder.depth == rowDepth-1 {
-				return &s.row, nil
+				return s.line, s.cells, nil
 			}
 		}
 		if err != nil {
-			return nil, damaged(s.row.line, err)
+			return s.line, nil, err
 		}
 	}
 }
 
-func (s *sheetRows) start(element xml.StartElement) error {
+func (s *xlsxScanner) start(element xml.StartElement) error {
 	switch element.Name.Local {
 	case "row":
 		if s.decoder.depth != rowDepth {
 			return nil
 		}
-		s.row.cells, s.row.kinds, s.size = s.row.cells[:0], s.row.kinds[:0], 0
+		s.cells, s.size = s.cells[:0], 0
 		line, err := strconv.Atoi(attribute(element, "r"))
 		if err != nil {
-			line = s.row.line + 1
+			line = s.line + 1
 		}
-		if line <= s.row.line {
+		if line <= s.line {
 			return errors.New("its rows are out of order")
 		}
-		s.row.line = line
+		s.line = line
 	case "c":
 		return s.readCell(element)
-	case "mergeCell":
-		return s.checkMerge(attribute(element, "ref"))
 	}
 	return nil
 }
 
-func (s *sheetRows) readCell(element xml.StartElement) error {
-	column := len(s.row.cells)
+func (s *xlsxScanner) readCell(element xml.StartElement) error {
+	next := 0
+	if len(s.cells) > 0 {
+		next = s.cells[len(s.cells)-1].column + 1
+	}
+	column := next
 	if reference := attribute(element, "r"); reference != "" {
 		column, _ = parseReference(reference)
 	}
-	if column < len(s.row.cells) || column >= MaxColumns {
+	if column < next || column >= MaxColumns {
 		return errors.New("its cells are out of order")
 	}
 	cellType, style := attribute(element, "t"), attribute(element, "s")
@@ -90,75 +96,55 @@ func (s *sheetRows) readCell(element xml.StartElement) error {
 	if err != nil {
 		return err
 	}
-	text, kind, err := s.book.value(c, cellType, style)
+	if c.isInline {
+		cellType = "str"
+	}
+	cell, err := s.book.value(c, cellType, style)
 	if err != nil {
 		return err
 	}
-	if s.size += len(text); s.size > MaxRowBytes {
-		return fault(s.row.line, "the row is longer than the limit of %d MiB", MaxRowBytes>>20)
+	if s.size += len(cell.text); s.size > MaxRowBytes {
+		return errRowTooLong(s.line)
 	}
-	if kind == NumberCell && countDigits(text) > keptDigits {
-		s.warnOfRounding(column, text)
-	}
-	for len(s.row.cells) < column {
-		s.row.cells, s.row.kinds = append(s.row.cells, ""), append(s.row.kinds, TextCell)
-	}
-	s.row.cells, s.row.kinds = append(s.row.cells, text), append(s.row.kinds, kind)
+	cell.column, cell.formula = column, c.hasFormula
+	cell.zero = c.hasFormula && cellType != "s" && strings.Trim(c.text, "0.") == ""
+	s.cells = append(s.cells, cell)
 	return nil
 }
 
-// warnOfRounding points at what may be a barcode that lost its last digits when
-// the spreadsheet took it for a number.
-func (s *sheetRows) warnOfRounding(column int, text string) {
-	if s.rounded[column] || !s.isWanted(column, s.row.line) {
-		return
-	}
-	if s.rounded == nil {
-		s.rounded = map[int]bool{}
-	}
-	s.rounded[column] = true
-	s.table.warn(fault(s.row.line, "cell %s%d is the number %.40s, of which a spreadsheet keeps only %d digits; "+
-		"if the column holds IDs or barcodes, format it as text, and enter them again", columnName(column), s.row.line, text, keptDigits))
-}
-
-// isWanted reports whether a cell is data that the caller may use.
-func (s *sheetRows) isWanted(column, line int) bool {
-	if s.table == nil || line <= s.table.headerLine {
-		return false
-	}
-	i := slices.Index(s.table.columns, column)
-	return i >= 0 && s.table.wants(i)
-}
-
-// value returns a cell's text. A formula gives the result that was saved with it.
-func (w *workbook) value(c content, cellType, style string) (string, Kind, error) {
+// value returns a cell. A formula gives the result that was saved with it.
+func (w *workbook) value(c content, cellType, style string) (sheetCell, error) {
 	switch {
 	case c.hasFormula && (!c.hasValue || c.text == "" && cellType != "str"):
-		return "", uncalculatedCell, nil
+		return sheetCell{kind: uncalculatedCell}, nil
 	case c.text == "":
-		return "", TextCell, nil
+		return sheetCell{}, nil
 	}
 	switch cellType {
 	case "s":
 		text, err := w.strings.get(c.text)
-		return text, TextCell, err
+		return sheetCell{text: text}, err
 	case "b":
-		if c.text == "0" || c.text == "false" {
-			return "FALSE", TextCell, nil
-		}
-		return "TRUE", TextCell, nil
+		return booleanCell(c.text != "0" && c.text != "false"), nil
 	case "e":
-		return c.text, ErrorCell, nil
+		return sheetCell{text: c.text, kind: ErrorCell}, nil
 	case "d":
 		if day, clock, _ := strings.Cut(c.text, "T"); !w.format(style).clock && strings.Trim(clock, "0:.Z") == "" {
-			return day, TextCell, nil
+			return sheetCell{text: day, note: NoteDate}, nil
 		}
 		// A spreadsheet's dates have no zone, though some writers add Z.
-		return strings.TrimSuffix(c.text, "Z"), TextCell, nil
+		return sheetCell{text: strings.TrimSuffix(c.text, "Z"), note: NoteDate}, nil
 	case "", "n":
-		return w.format(style).text(c.text, w.date1904)
+		return w.format(style).cell(c.text, w.date1904)
 	}
-	return c.text, TextCell, nil
+	return sheetCell{text: c.text}, nil
+}
+
+func booleanCell(value bool) sheetCell {
+	if value {
+		return sheetCell{text: "TRUE"}
+	}
+	return sheetCell{text: "FALSE"}
 }
 
 func (w *workbook) format(style string) cellFormat {
@@ -169,16 +155,34 @@ func (w *workbook) format(style string) cellFormat {
 	return w.formats[i]
 }
 
-// checkMerge refuses a cell merged over rows of data. Only its first row holds
-// the value, and whether the others share it is not ours to say.
-func (s *sheetRows) checkMerge(cells string) error {
-	from, to, _ := strings.Cut(cells, ":")
-	column, firstLine := parseReference(from)
-	_, lastLine := parseReference(to)
-	if lastLine <= firstLine || !s.isWanted(column, firstLine) {
-		return nil
+var mergeTag = regexp.MustCompile(`^(?:\w+:)?mergeCell\s[^>]*?\bref\s*=\s*["']([^"':]*):([^"']*)`)
+
+// readMerges reads ahead, since a sheet lists its merged cells after its rows.
+// Looking only at the start of each tag takes a fraction of the time of decoding.
+func readMerges(part *zip.File) ([]merge, error) {
+	content, err := part.Open() // it holds nothing that needs closing
+	if err != nil {
+		return nil, err
 	}
-	return fault(firstLine, "the cells %s%d to %[1]s%[3]d are merged, so only the first has the value; unmerge them, and fill in each row", columnName(column), firstLine, lastLine)
+	var merges []merge
+	for in := bufio.NewReaderSize(content, blockSize); ; {
+		tag, err := in.ReadSlice('<')
+		if errors.Is(err, io.EOF) {
+			return sortMerges(merges), nil
+		} else if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return nil, err
+		}
+		if !bytes.Contains(tag, []byte("mergeCell")) {
+			continue
+		}
+		if corners := mergeTag.FindSubmatch(tag); corners != nil {
+			column, first := parseReference(string(corners[1]))
+			_, last := parseReference(string(corners[2]))
+			if merges, err = addMerge(merges, merge{column, first, last}); err != nil {
+				return nil, err
+			}
+		}
+	}
 }
 
 // parseReference reads "C7" as column 2 and line 7. The column is -1 if missing.

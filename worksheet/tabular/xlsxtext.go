@@ -97,17 +97,29 @@ func (d *partDecoder) token() (xml.Token, error) {
 	return token, err
 }
 
+// skip reads to the end of the element that has just started.
+func (d *partDecoder) skip() error {
+	for depth := d.depth; d.depth >= depth; {
+		if _, err := d.token(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // content is what a cell or a shared string holds.
 type content struct {
 	text                 string
 	hasValue, hasFormula bool
+	isInline             bool // the text is the cell's own, whatever value stands beside it
 }
 
 // content reads to the end of the element that has just started.
 func (d *partDecoder) content() (content, error) {
 	var c content
-	var text []byte
-	inText, phonetic := false, false
+	var value, text []byte
+	var into *[]byte
+	phonetic, raised := false, false
 	for depth := d.depth; d.depth >= depth; {
 		token, err := d.token()
 		if err != nil {
@@ -115,19 +127,37 @@ func (d *partDecoder) content() (content, error) {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			name := token.Name.Local
-			inText, phonetic = name == "v" || name == "t", phonetic || name == "rPh"
-			c.hasValue, c.hasFormula = c.hasValue || inText, c.hasFormula || name == "f"
+			into = nil
+			switch token.Name.Local {
+			case "v":
+				into, c.hasValue = &value, true
+			case "t":
+				into, c.hasValue = &text, true
+			case "f":
+				c.hasFormula = true
+			case "rPh":
+				phonetic = true
+			case "vertAlign":
+				if !raised && attribute(token, "val") == "superscript" {
+					text, raised = append(text, raisedMark...), true
+				}
+			}
 		case xml.EndElement:
-			inText, phonetic = false, phonetic && token.Name.Local != "rPh"
+			into, phonetic = nil, phonetic && token.Name.Local != "rPh"
+			if raised && token.Name.Local == "r" {
+				text, raised = append(text, raisedMark...), false
+			}
 		case xml.CharData:
-			if inText && !phonetic {
-				text = append(text, token...)
+			if into != nil && !phonetic {
+				*into = append(*into, token...)
 			}
 		}
-		if len(text) > MaxRowBytes {
+		if len(value)+len(text) > MaxRowBytes {
 			return c, errCellTooLong()
 		}
+	}
+	if c.isInline = len(text) > 0 && len(value) > 0; len(text) == 0 {
+		text = value
 	}
 	c.text = unescape(string(text))
 	return c, nil
@@ -143,6 +173,10 @@ func unescape(text string) string {
 			return string(rune(code))
 		})
 	}
+	return plainLineBreaks(text)
+}
+
+func plainLineBreaks(text string) string {
 	if strings.Contains(text, "\r") {
 		return lineBreaks.Replace(text)
 	}
