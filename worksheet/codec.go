@@ -68,6 +68,8 @@ func (e *evaluator) refuse(engine *nicl.Engine, slot int, cell string, cause err
 	engine.Refuse(slot, nicl.RuleDataType, cell, message)
 }
 
+var errSpreadsheet = errors.New("correct its formula, or empty the cell")
+
 // plain returns a trimmed cell as the engine takes it.
 func (e *evaluator) plain(slot int, cell string, kind flat.Kind) (string, error) {
 	codec, field, in := &e.sheet.codecs[slot], &e.sheet.fields[slot], &e.row.in
@@ -75,6 +77,8 @@ func (e *evaluator) plain(slot int, cell string, kind flat.Kind) (string, error)
 		_, cell = cutQualifier(cell)
 	}
 	switch {
+	case tabular.IsMarkedError(cell):
+		return "", errSpreadsheet
 	case cell == "NA" && (codec.number || codec.date || codec.boolean):
 		return "", nil
 	case codec.number && !field.convertsLate && kind.IsNumber():

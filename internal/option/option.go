@@ -34,6 +34,7 @@ const (
 	Sheet       Name = "sheet"
 	Table       Name = "table"
 	Upload      Name = "upload"
+	YearsFrom   Name = "years-from"
 )
 
 // Noun returns what a sentence calls the option, such as "date order".

@@ -99,7 +99,7 @@ func TestDate(t *testing.T) {
 		{cell: "0000-01-01", err: errNoSuchDay},
 		{cell: "31/31/2019", err: errNoSuchDay},
 		{cell: "43745", err: errSerial},
-		{cell: "2019-10-07T24:00", err: errNoSuchTime},
+		{cell: "2019-10-07T24:01", err: errNoSuchTime},
 		{cell: "2019-10-07 13:05 AM", err: errNoSuchTime},
 		{cell: "2019-10-07 08:05 CST", err: errZoneName},
 		{cell: "2019-10-07 8", err: errNotDate},

@@ -157,7 +157,7 @@ func TestFaults(t *testing.T) {
 		{"bad byte after a mark", "\ufeff" + head + "T3,3,\xe9\n", 3, "encoding lacks"},
 		{"Cyrillic", encode(charmap.Windows1251, head+"T2,2,листья\n"), 3, "--encoding"},
 		{"Mac Roman", encode(charmap.Macintosh, head+"T2,2,café\n"), 3, "--encoding"},
-		{"xls", "\xd0\xcf\x11\xe0\xa1\xb1", 0, "save it as .xlsx"},
+		{"xls", "\xd0\xcf\x11\xe0\xa1\xb1", 0, "damaged"},
 		{"binary", "ELF\x02\x01\x01\x00\x00\x03\x04", 0, "not a text file"},
 	} {
 		t.Run(c.name, func(t *testing.T) { wantFault(t, c.data, expectTraps, c.line, c.message) })

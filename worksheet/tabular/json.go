@@ -77,7 +77,7 @@ func (j *jsonRows) next() (*rawRow, error) {
 	}
 	if !json.Valid(j.row.json) {
 		if word := notJSON.Find(jsonString.ReplaceAll(j.row.json, nil)); word != nil {
-			return nil, fault(j.row.line, "the line holds %s, which JSON does not allow; write null for a missing value, and true or false in lower case", word)
+			return nil, fault(j.row.line, "the line is not valid JSON, which has no %s; write null for a missing value, and true or false in lower case", word)
 		}
 		cause := json.Unmarshal(j.row.json, new(json.RawMessage))
 		return nil, fault(j.row.line, "the line is not valid JSON: %v", cause)

@@ -34,12 +34,12 @@ const (
 // errorMark follows a spreadsheet's error in a column of text.
 const errorMark = " (spreadsheet error)"
 
-// MarkError returns the text of an [ErrorCell] in a form that [MarkedError]
+// MarkError returns the text of an [ErrorCell] in a form that [IsMarkedError]
 // knows after it has been stored, when it could else pass for a value.
 func MarkError(cell string) string { return cell + errorMark }
 
-// MarkedError reports whether [MarkError] made a cell, and of which error.
-func MarkedError(cell string) (string, bool) { return strings.CutSuffix(cell, errorMark) }
+// IsMarkedError reports whether [MarkError] made a cell.
+func IsMarkedError(cell string) bool { return strings.HasSuffix(cell, errorMark) }
 
 // raisedMark stands before and after each raised run of a spreadsheet's text,
 // until the cell is put in its row. Unicode reserves it for such private use.

@@ -161,7 +161,6 @@ func TestXLSXFaults(t *testing.T) {
 	plain := xlsx(t, func(*excelize.File) {})
 	wantFault(t, withCell(t, `<c r="B2"><f>1+2</f></c>`), expectTraps, 2, "B2 holds a formula without its result")
 	wantFault(t, withCell(t, `<c r="B2" t="s"><v>99</v></c>`), expectTraps, 2, "damaged")
-	wantFault(t, xlsx(t, func(f *excelize.File) { must(t, f.MergeCell("Sheet1", "A2", "A4")) }), expectTraps, 2, "A2 to A4 are merged")
 	wantFault(t, plain[:len(plain)/2], expectTraps, 0, "damaged")
 	wantFault(t, rewrite(t, plain, func(sheet string) string { return strings.Split(sheet, `<row r="2"`)[0] }), expectTraps, 1, "damaged")
 

@@ -17,10 +17,15 @@ func (t *tableFile) matchHeader() error {
 		return t.fault(line, "%s has none of the columns %s; the file needs a header row of its field names, or another %v",
 			t.table.Table(), listHeader(header), option.Table.Phrase("%s", "table"))
 	}
+	twins := t.setTwinsAside(header, matches)
 	taken := map[string]bool{}
 	for i, match := range matches {
 		column := Column{Header: header[i]}
+		exact, isTwin := twins[i]
 		switch {
+		case isTwin:
+			t.warn(line, "no field takes the column %s, since %s is spelled exactly as the field is", quote(header[i]), quote(exact))
+			taken[header[i]] = true // under its own name a worker would give it to the field
 		case match.Field < 0 && match.Near != "":
 			t.warn(line, "no field takes the column %s; did you mean %s?", quote(header[i]), match.Near)
 		case match.Field < 0:
@@ -39,6 +44,41 @@ func (t *tableFile) matchHeader() error {
 		}
 	}
 	return nil
+}
+
+// setTwinsAside finds columns such as TIME beside time, where the field has the
+// one spelling exactly. It returns that spelling for each, and mends the matches.
+func (t *tableFile) setTwinsAside(header []string, matches []worksheet.Column) map[int]string {
+	twins := map[int]string{}
+	if t.reader.Format() == tabular.JSONLines {
+		return twins // its rows are sent as they are
+	}
+	fields := t.table.Fields()
+	isExact := func(i int) bool {
+		field := &fields[matches[i].Field]
+		return header[i] == field.Name || slices.Contains(field.Headers, header[i])
+	}
+	exact := map[string]string{} // by the folded name
+	for i, match := range matches {
+		if match.Field >= 0 && isExact(i) {
+			exact[tabular.Fold(header[i])] = header[i]
+		}
+	}
+	firstColumn := map[int]int{}
+	for i, match := range matches {
+		name, hasExact := exact[tabular.Fold(header[i])]
+		earlier, repeats := firstColumn[match.Field]
+		switch {
+		case match.Field < 0:
+		case hasExact && !isExact(i):
+			twins[i] = name
+		case repeats:
+			matches[i].Repeats = earlier
+		default:
+			firstColumn[match.Field], matches[i].Repeats = i, -1
+		}
+	}
+	return twins
 }
 
 // distinct numbers the repeats of an unknown column's name, since a row goes

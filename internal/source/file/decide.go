@@ -24,10 +24,14 @@ var (
 
 var (
 	eitherOrder = option.DateOrder.Set(string(tabular.DayFirst), string(tabular.MonthFirst))
+	anyOrder    = option.DateOrder.Set(string(tabular.DayFirst), string(tabular.MonthFirst), string(tabular.YearFirst))
 	eitherMark  = option.Decimal.Set(string(tabular.DecimalPoint), string(tabular.DecimalComma))
 )
 
 func (f *File) decideDates(columns []*tally, given tabular.DateOrder) (tabular.DateOrder, error) {
+	if given == tabular.YearFirst {
+		return given, nil // no cell is read with the day or the month first by a guess
+	}
 	if given != "" {
 		return given, f.checkGiven(columns, reading(slices.Index(orders[:], given)), option.DateOrder.Set(string(given)), orderWords)
 	}
@@ -72,10 +76,14 @@ func (f *File) checkAlike(columns []*tally, order reading) error {
 	return nil
 }
 
-// decideNumbers finds the file's decimal mark. usual is the mark that files of
-// its format tend to have: a comma if semicolons separate the cells, else a
-// point. It supports what the cells show, but proves nothing by itself.
-func (f *File) decideNumbers(columns []*tally, given tabular.DecimalMark, usual reading) (tabular.DecimalMark, error) {
+// decideNumbers finds the file's decimal mark. Files tend to have a comma if
+// semicolons separate the cells, and else a point. That supports what the cells
+// show, but proves nothing by itself.
+func (f *File) decideNumbers(columns []*tally, given tabular.DecimalMark, separator byte) (tabular.DecimalMark, error) {
+	usual := first
+	if separator == ';' {
+		usual = second
+	}
 	if given != "" {
 		return given, f.checkGiven(columns, reading(slices.Index(marks[:], given)), option.Decimal.Set(string(given)), markWords)
 	}
@@ -89,7 +97,7 @@ func (f *File) decideNumbers(columns []*tally, given tabular.DecimalMark, usual 
 		doubtful = all.either[second] // 1.234 is what it seems
 	case mark == undecided:
 	case mark == usual || all.grouped[mark]:
-		doubtful = witness{}
+		doubtful = f.checkThousands(columns, mark, separator)
 	default:
 		doubtful = all.either[mark.other()] // a stray 1,5 must not make a thousand of 1.234
 	}
@@ -101,6 +109,28 @@ func (f *File) decideNumbers(columns []*tally, given tabular.DecimalMark, usual 
 		return "", nil
 	}
 	return marks[mark], nil
+}
+
+// checkThousands returns a cell that the file's mark would make a thousand times
+// larger without good reason. Columns come from different hands: 47.375 may stand
+// beside 2,5. Where there is some reason but no proof in the column, it warns.
+func (f *File) checkThousands(columns []*tally, mark reading, separator byte) (doubtful witness) {
+	fileGroups := sum(columns).grouped[mark]
+	for _, column := range columns {
+		cell := column.either[mark.other()]
+		proven := column.whole || column.grouped[mark] || mark == first && column.only[first] > 0
+		// Few files with decimal commas have commas between their cells.
+		likely := fileGroups || mark == first && (separator == ',' || column.unmarked)
+		switch {
+		case !cell.found() || proven:
+		case likely:
+			f.warn(cell.line, "%s is %s, which is read with a thousands separator, since the file's other numbers have %s",
+				cell.column, quote(cell.cell), markWords[mark])
+		default:
+			doubtful = earlier(doubtful, cell)
+		}
+	}
+	return doubtful
 }
 
 // decideMixedNumbers decides a file that has both marks. Nothing in it is read

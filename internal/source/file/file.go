@@ -49,10 +49,11 @@ type File struct {
 	// Warnings are about the file as a whole, such as an unknown column.
 	Warnings []tabular.Error
 
-	content Content
-	closer  io.Closer
-	rows    func(ctx context.Context, visit func(*Row) error) error
-	tabular *tableFile // nil for Fulcrum records
+	content  Content
+	unpacked *tabular.Unpacked
+	closer   io.Closer
+	rows     func(ctx context.Context, visit func(*Row) error) error
+	tabular  *tableFile // nil for Fulcrum records
 }
 
 // A Column is a column of a file.
@@ -76,7 +77,7 @@ type Row struct {
 	Deleted bool
 }
 
-// Open reads a file for the first time.
+// Open reads a file for the first time. Close it when done.
 func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, options Options) (*File, error) {
 	if err := options.validate(); err != nil {
 		return nil, err
@@ -94,11 +95,17 @@ func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, op
 		}
 	}
 	defer content.progress.stop()
+	var err error
+	if f.unpacked, err = tabular.Unpack(content.Name, content.Bytes, content.Size); err != nil {
+		return nil, classify(err)
+	}
+	f.content.Bytes, f.content.Size = f.unpacked, f.unpacked.Size()
 	open := f.openTable
-	if isFulcrum(content) {
+	if isFulcrum(f.content) {
 		open = f.openFulcrum
 	}
 	if err := open(ctx, workbook, named, options); err != nil {
+		_ = f.Close() // the first error says more
 		return nil, classify(err)
 	}
 	return f, nil
@@ -151,12 +158,12 @@ func (f *File) checkUnchanged() error {
 	return f.content.unchanged()
 }
 
-// Close closes the file, if this package opened it.
+// Close removes what was unpacked of the file, and closes it if this package opened it.
 func (f *File) Close() error {
 	if f.closer == nil {
-		return nil
+		return f.unpacked.Close()
 	}
-	return f.closer.Close()
+	return errors.Join(f.unpacked.Close(), f.closer.Close())
 }
 
 func (f *File) fault(line int, format string, args ...any) *tabular.Error {

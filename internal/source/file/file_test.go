@@ -110,7 +110,7 @@ func TestTheFileDecidesDatesAndNumbers(t *testing.T) {
 		{"against the flag", "set\n03/04/2019\n13/04/2019\n04/27/2019\n", Options{DateOrder: "dmy"}, "{set:2019-04-03} {set:2019-04-13} !set"},
 		{"text decides nothing", "trap,mass\n\"1,5\",1.234\n", Options{}, "{trap:1,5,mass:1.234}"},
 		{"NA", "trap,set,mass\nNA,NA,NA\n", Options{}, "{trap:NA}"},
-		{"decimal commas", "mass;area\n1,234;1.234\n0,5;2\n", Options{}, "{mass:1.234,area:1234} {mass:0.5,area:2}"},
+		{"decimal commas", "mass;area\n1,234;1.234\n0,5;2.000,5\n", Options{}, "{mass:1.234,area:1234} {mass:0.5,area:2000.5}"},
 		{"thousands", "mass,area\n\"1,234\",0.5\n", Options{}, "{mass:1234,area:0.5}"},
 		{"thousands by proof", "mass;area\n1,234;1,234.5\n", Options{}, "{mass:1234,area:1234.5}"},
 		{"a mark for each column", "mass;area\n1,5;0.25\n2,5;1.234\n", Options{}, "{mass:1.5,area:0.25} {mass:2.5,area:1.234}"},
@@ -161,7 +161,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestBadFlagsAreNotTheFilesFault(t *testing.T) {
-	for _, options := range []Options{{DateOrder: "ymd"}, {Decimal: "dot"}, {Encoding: "x"}, {Table: "moss"}} {
+	for _, options := range []Options{{DateOrder: "ydm"}, {YearsFrom: "50"}, {Decimal: "dot"}, {Encoding: "x"}, {Table: "moss"}} {
 		if _, err := open(t, "mass.csv", "mass\n1\n", options); err == nil || errors.Is(err, invalid.Err) {
 			t.Errorf("%+v: got %v", options, err)
 		}

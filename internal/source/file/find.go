@@ -72,6 +72,9 @@ func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) 
 		named = namedIn(f.Name, tables)
 	}
 	if len(named) == 0 {
+		named = namedIn(f.unpacked.Member, tables)
+	}
+	if len(named) == 0 {
 		named = namedIn(f.Upload, tables)
 	}
 	byName, takenByName := bestFits(header, named)

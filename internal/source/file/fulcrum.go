@@ -21,7 +21,7 @@ func isFulcrum(content Content) bool {
 // openFulcrum reads saved Fulcrum JSON. A record goes to every table that its
 // form feeds, or to the named one.
 func (f *File) openFulcrum(ctx context.Context, workbook *worksheet.Workbook, named *worksheet.Worksheet, options Options) error {
-	f.Format, f.DateOrder, f.DecimalMark = worksheet.Fulcrum, options.DateOrder, options.Decimal
+	f.Format, f.DateOrder, f.DecimalMark = worksheet.Fulcrum, options.withYears(options.DateOrder), options.Decimal
 	fed := func(form string) []*worksheet.Worksheet {
 		if named != nil && (form == "" || named.FulcrumForm() == "" || named.FulcrumForm() == form) {
 			return []*worksheet.Worksheet{named}

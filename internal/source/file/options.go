@@ -1,6 +1,7 @@
 package file
 
 import (
+	"strconv"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/htmlindex"
@@ -17,14 +18,27 @@ type Options struct {
 	// Upload is by default the file's name.
 	Upload    string
 	DateOrder tabular.DateOrder
+	// YearsFrom is the first of the hundred years that a year of two digits may be.
+	YearsFrom string
 	Decimal   tabular.DecimalMark
 	Sheet     string
 	Encoding  string
 }
 
+// withYears adds the century to an order, if one is given.
+func (o Options) withYears(order tabular.DateOrder) tabular.DateOrder {
+	if year, err := strconv.Atoi(o.YearsFrom); err == nil {
+		return order.WithYearsFrom(year)
+	}
+	return order
+}
+
 func (o Options) validate() error {
-	if order := o.DateOrder; order != "" && order != tabular.DayFirst && order != tabular.MonthFirst {
-		return &option.ValueError{Name: option.DateOrder, Value: string(order), Want: "dmy or mdy"}
+	if order := o.DateOrder; order != "" && order != tabular.DayFirst && order != tabular.MonthFirst && order != tabular.YearFirst {
+		return &option.ValueError{Name: option.DateOrder, Value: string(order), Want: "dmy, mdy or ymd"}
+	}
+	if year, err := strconv.Atoi(o.YearsFrom); o.YearsFrom != "" && (err != nil || year < 1000 || year > 9900) {
+		return &option.ValueError{Name: option.YearsFrom, Value: o.YearsFrom, Want: "a year of four digits, such as 1950"}
 	}
 	if mark := o.Decimal; mark != "" && mark != tabular.DecimalPoint && mark != tabular.DecimalComma {
 		return &option.ValueError{Name: option.Decimal, Value: string(mark), Want: "point or comma"}

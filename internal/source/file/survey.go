@@ -1,7 +1,6 @@
 package file
 
 import (
-	"regexp"
 	"slices"
 
 	"github.com/niclstream/niclstream/worksheet/tabular"
@@ -11,9 +10,11 @@ import (
 type surveyor struct {
 	file           *tableFile
 	dates, numbers surveyed
-	unnamed        map[string]bool
-	lastLine       int
-	lastLabel      string // the first value of the last row
+	swaps          []swapWatch // parallels dates
+	// orders are the two date orders, with the century if one is given.
+	orders  [2]tabular.DateOrder
+	unnamed map[string]bool
+	strays  strayRows
 }
 
 // surveyed holds the columns of one type.
@@ -22,35 +23,39 @@ type surveyed struct {
 	tallies []*tally
 }
 
-func (s *surveyed) add(index int) {
-	s.indexes, s.tallies = append(s.indexes, index), append(s.tallies, &tally{})
+func (s *surveyed) add(index int, t *tally) {
+	s.indexes, s.tallies = append(s.indexes, index), append(s.tallies, t)
 }
 
-func newSurveyor(t *tableFile) *surveyor {
+func newSurveyor(t *tableFile, options Options) *surveyor {
 	s := &surveyor{file: t, unnamed: map[string]bool{}}
+	for r, order := range orders {
+		s.orders[r] = options.withYears(order)
+	}
 	for i, column := range t.Columns {
 		if field := column.Field; field != nil && field.IsDate() {
-			s.dates.add(i)
+			s.dates.add(i, &tally{})
 		} else if field != nil && field.IsNumber() {
-			s.numbers.add(i)
+			s.numbers.add(i, &tally{whole: holds(field) == tabular.WholeNumbers})
 		}
 	}
+	s.swaps = make([]swapWatch, len(s.dates.indexes))
 	return s
 }
 
 func (s *surveyor) observe(row *tabular.Row) error {
 	f := s.file
 	f.Inputs++
-	s.lastLine, s.lastLabel = row.Line, ""
-	if i := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" }); i >= 0 {
-		s.lastLabel = row.Cells[i]
-	}
+	s.strays.observe(row)
+	evidence := func(i int) witness { return witness{row.Line, f.header[i], f.Columns[i].Field.Evidence(row.Cells[i])} }
 	for n, i := range s.dates.indexes {
-		s.dates.tallies[n].observeDate(witness{row.Line, f.header[i], f.Columns[i].Field.Evidence(row.Cells[i])})
+		cell := evidence(i)
+		s.dates.tallies[n].observeDate(cell, s.orders)
+		s.swaps[n].observe(cell, slices.Contains(row.Notes, tabular.Note{Index: i, Kind: tabular.NoteDate}))
 	}
 	for n, i := range s.numbers.indexes {
 		if row.Kinds == nil || row.Kinds[i] != tabular.NumberCell {
-			s.numbers.tallies[n].observeNumber(witness{row.Line, f.header[i], f.Columns[i].Field.Evidence(row.Cells[i])})
+			s.numbers.tallies[n].observeNumber(evidence(i))
 		}
 	}
 	for _, cell := range row.Unnamed {
@@ -59,21 +64,16 @@ func (s *surveyor) observe(row *tabular.Row) error {
 			f.warn(row.Line, "column %s has no header, so no field takes its values, such as %s", cell.Column, quote(cell.Text))
 		}
 	}
-	// In a number or a date, an error fails its row. In text it would pass for a value.
-	for i, kind := range row.Kinds {
-		if field := f.Columns[i].Field; kind == tabular.ErrorCell && field != nil && !field.IsNumber() && !field.IsDate() {
-			return f.fault(row.Line, "%s holds the spreadsheet error %s; correct its formula, or empty the cell", f.header[i], quote(row.Cells[i]))
-		}
-	}
 	return nil
 }
 
-var totalsLabel = regexp.MustCompile(`(?i)^\s*((grand |sub)?totals?|sum|mean|average):?\s*$`)
-
-// finish warns of a last row that seems to sum up the others. It is read all
-// the same, since it may be a record.
-func (s *surveyor) finish() {
-	if totalsLabel.MatchString(s.lastLabel) {
-		s.file.warn(s.lastLine, "the last row starts with %s, and is read as a record; remove it if it sums up the others", quote(s.lastLabel))
+// finish judges what only the whole file shows.
+func (s *surveyor) finish() error {
+	s.strays.warn(s.file.File)
+	for i := range s.swaps {
+		if err := s.file.checkSwap(&s.swaps[i]); err != nil {
+			return err
+		}
 	}
+	return nil
 }

@@ -32,6 +32,9 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 	if err := t.matchHeader(); err != nil {
 		return err
 	}
+	if err := t.describe(); err != nil {
+		return err
+	}
 	if err := t.survey(ctx, options); err != nil {
 		return err
 	}
@@ -48,7 +51,7 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 // openReader finds the table, if need be, and then its header.
 func (t *tableFile) openReader(workbook *worksheet.Workbook, options Options) (err error) {
 	open := func(tables ...*worksheet.Worksheet) (*tabular.Reader, error) {
-		reading := tabular.Options{Expect: headersOf(tables...), Sheet: options.Sheet, Encoding: options.Encoding}
+		reading := tabular.Options{Expect: headersOf(tables...), Sheet: options.Sheet, Encoding: options.Encoding, KeepTwins: true}
 		return tabular.NewReader(t.Name, t.content.Bytes, t.content.Size, reading)
 	}
 	if t.table == nil {
@@ -58,7 +61,7 @@ func (t *tableFile) openReader(workbook *worksheet.Workbook, options Options) (e
 		if t.table, err = t.findTable(t.reader, workbook.Worksheets()); err != nil {
 			return err
 		}
-		if t.reader.Format() != tabular.XLSX {
+		if t.reader.Sheet() == "" {
 			return nil
 		}
 		// What is wrong with a cell matters only in the table's own columns.
@@ -85,6 +88,7 @@ func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) er
 			return nil
 		}
 		if err == nil {
+			t.applyFormats(row)
 			err = visit(row)
 		}
 		if err != nil {
@@ -95,22 +99,17 @@ func (t *tableFile) scan(ctx context.Context, visit func(*tabular.Row) error) er
 
 // survey is the first reading: it counts the rows, and decides how to read them.
 func (t *tableFile) survey(ctx context.Context, options Options) error {
-	s := newSurveyor(t)
+	s := newSurveyor(t, options)
 	t.content.progress.start("Reading", t.Name)
 	if err := t.scan(ctx, s.observe); err != nil {
 		return err
 	}
-	s.finish()
-	usual := first
-	if t.reader.Separator() == ';' {
-		usual = second
+	dateErr := s.finish()
+	if dateErr == nil {
+		dateErr = t.decideDatesAndYears(s.dates.tallies, options)
 	}
-	var dateErr, numberErr error
-	t.DateOrder, dateErr = t.decideDates(s.dates.tallies, options.DateOrder)
-	t.DecimalMark, numberErr = t.decideNumbers(s.numbers.tallies, options.Decimal, usual)
-	if sum(s.dates.tallies).unclear().found() {
-		t.Choices += string(t.DateOrder)
-	}
+	var numberErr error
+	t.DecimalMark, numberErr = t.decideNumbers(s.numbers.tallies, options.Decimal, t.reader.Separator())
 	if sum(s.numbers.tallies).unclear().found() && t.DecimalMark == tabular.DecimalComma {
 		t.Choices += string(t.DecimalMark)
 	}
@@ -185,9 +184,7 @@ func (t *tableFile) input(row *tabular.Row) worksheet.Input {
 		return in
 	}
 	in.Columns, in.Cells = t.header, t.keep(row.Cells)
-	if t.DecimalMark == tabular.DecimalComma {
-		t.respellStoredNumbers(in.Cells, row.Kinds)
-	}
+	t.respell(in.Cells, row)
 	for _, cell := range row.Unnamed {
 		in.Columns = append(slices.Clip(in.Columns), "(unnamed column "+cell.Column+")")
 		in.Cells = append(in.Cells, cell.Text)
@@ -204,14 +201,4 @@ func (t *tableFile) keep(cells []string) []string {
 	from := len(t.slab)
 	t.slab = append(t.slab, cells...)
 	return slices.Clip(t.slab[from:])
-}
-
-// respellStoredNumbers gives a spreadsheet's number cells the decimal comma of
-// the numbers typed beside them, or 1.234 would be read as a thousand.
-func (t *tableFile) respellStoredNumbers(cells []string, kinds []tabular.Kind) {
-	for i, kind := range kinds {
-		if field := t.Columns[i].Field; kind == tabular.NumberCell && field != nil && field.IsNumber() {
-			cells[i] = strings.Replace(cells[i], ".", ",", 1)
-		}
-	}
 }

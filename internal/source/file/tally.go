@@ -39,6 +39,9 @@ type tally struct {
 	either [2]witness
 	// grouped tells that a cell with only this reading has a thousands separator.
 	grouped [2]bool
+	// whole tells that the column's field takes no fractions, and unmarked that a cell has neither mark.
+	whole, unmarked bool
+	years           shortYears
 }
 
 func (t *tally) count(fitsFirst, fitsSecond bool, cell witness, kind reading) {
@@ -59,20 +62,31 @@ func (t *tally) count(fitsFirst, fitsSecond bool, cell witness, kind reading) {
 	}
 }
 
-func (t *tally) observeDate(cell witness) {
-	if len(cell.cell) > 4 && cell.cell[4] == '-' && cell.cell[2] != '-' && cell.cell[1] != '-' {
-		return // the year comes first
+// observeDate takes the two orders as the sender's options complete them.
+func (t *tally) observeDate(cell witness, given [2]tabular.DateOrder) {
+	if startsWithYear(cell.cell) {
+		return
 	}
-	dayFirst, dayErr := tabular.Date(cell.cell, tabular.DayFirst)
-	monthFirst, monthErr := tabular.Date(cell.cell, tabular.MonthFirst)
+	dayFirst, dayErr := tabular.Date(cell.cell, orders[first])
+	monthFirst, monthErr := tabular.Date(cell.cell, orders[second])
+	if dayErr != nil && monthErr != nil {
+		t.years.observe(cell)
+		dayFirst, dayErr = tabular.Date(cell.cell, given[first])
+		monthFirst, monthErr = tabular.Date(cell.cell, given[second])
+	}
 	if dayFirst != monthFirst {
 		t.count(dayErr == nil, monthErr == nil, cell, first)
 	}
 }
 
+func startsWithYear(cell string) bool {
+	return len(cell) > 4 && cell[4] == '-' && cell[2] != '-' && cell[1] != '-'
+}
+
 func (t *tally) observeNumber(cell witness) {
 	point, comma := strings.IndexByte(cell.cell, '.'), strings.IndexByte(cell.cell, ',')
 	if point < 0 && comma < 0 {
+		t.unmarked = t.unmarked || cell.cell != "" && cell.cell != "NA"
 		return
 	}
 	withPoint, pointErr := tabular.Number(cell.cell, tabular.DecimalPoint)
