@@ -1,7 +1,6 @@
 package worksheet
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -15,7 +14,7 @@ var referenceColumns = map[string][]string{
 }
 
 func (l *loader) readReference(s source) {
-	name := strings.TrimSuffix(path.Base(s.name), path.Ext(s.name))
+	name := stem(s.name)
 	if lower := strings.ToLower(name); referenceColumns[lower] != nil {
 		name = lower
 	}

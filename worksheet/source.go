@@ -24,7 +24,11 @@ const (
 	maxWorkbookBytes = 1 << 30
 )
 
-var tableExtensions = []string{".csv", ".tsv", ".xlsx", ".jsonl"}
+var (
+	tableExtensions = []string{".csv", ".tsv", ".xlsx", ".jsonl"}
+	// A file with one of these is read unless it was exported to one of the others, beside it.
+	originalExtensions = []string{".xls", ".ods"}
+)
 
 // A source is one file of a workbook.
 type source struct {
@@ -43,7 +47,7 @@ func readSources(fsys fs.FS) ([]source, error) {
 		}
 		for _, entry := range entries {
 			name := path.Join(dir, entry.Name())
-			if entry.IsDir() || !belongs(name) {
+			if entry.IsDir() || !belongs(name) || isExported(name, entries) {
 				continue
 			}
 			data, err := readAtMost(fsys, name, room)
@@ -79,7 +83,35 @@ func belongs(name string) bool {
 	case dir == referenceDir+"/" && extension(name) == polygonsExtension:
 		return true
 	}
-	return name == functionsFile || slices.Contains(tableExtensions, extension(name))
+	return name == functionsFile || slices.Contains(tableExtensions, extension(name)) || isOriginal(name)
+}
+
+// isOriginal reports whether a file is a table in an older format, or a compressed
+// one. A zip archive beside the worksheets is more likely a copy of the workbook.
+func isOriginal(name string) bool {
+	switch extension(name) {
+	case ".gz":
+		return slices.Contains([]string{".csv", ".tsv"}, extension(name[:len(name)-len(".gz")]))
+	case ".zip":
+		return path.Dir(name) == referenceDir
+	}
+	return slices.Contains(originalExtensions, extension(name))
+}
+
+// isExported reports whether a file such as rules.ods has a rules.csv among the entries.
+func isExported(name string, entries []fs.DirEntry) bool {
+	return isOriginal(name) && slices.ContainsFunc(entries, func(entry fs.DirEntry) bool {
+		return slices.Contains(tableExtensions, extension(entry.Name())) && strings.EqualFold(stem(entry.Name()), stem(name))
+	})
+}
+
+// stem returns a file's name without its folder and extensions: taxa for reference/taxa.csv.gz.
+func stem(name string) string {
+	base := strings.TrimSuffix(path.Base(name), path.Ext(name))
+	if isOriginal(name) && slices.Contains(tableExtensions, extension(base)) {
+		return strings.TrimSuffix(base, path.Ext(base))
+	}
+	return base
 }
 
 func extension(name string) string { return strings.ToLower(path.Ext(name)) }

@@ -26,7 +26,7 @@ func init() {
 }
 
 type checkCommand struct {
-	Files    []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON, in any order; - for standard input."`
+	Files    []string `arg:"" name:"file" help:"CSV or other text, XLSX, XLS, ODS, JSON Lines or saved Fulcrum JSON, plain, gzip or zip, in any order; - for standard input."`
 	Workbook string   `required:"" placeholder:"DIR" help:"The workbook's folder."`
 	cli.FileFlags
 	Now     string `placeholder:"TIME" help:"When the records count as received, which is NOW in scripts. UTC unless it has a zone. By default it is now."`

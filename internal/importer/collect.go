@@ -41,7 +41,7 @@ type inputFile struct {
 }
 
 // Both namings of NEON: validation_10033.csv and NEON.D01.HARV.DP0.10033.001.validation.20190102T030405Z.csv.
-var metadataName = regexp.MustCompile(`(?i)(?:^|\.)(validation|variables|categoricalCodes)[^/]*\.(?:csv|tsv|xlsx)$`)
+var metadataName = regexp.MustCompile(`(?i)(?:^|\.)(validation|variables|categoricalCodes)[^/]*\.(?:csv|tsv|xlsx|xls|ods)$`)
 
 func kindOf(name string) kind {
 	base := path.Base(name)

@@ -116,7 +116,11 @@ func (d *Draft) addLookups(dir string, files map[string][]byte) {
 	for _, table := range sortedKeys(d.lookups) {
 		name, header := "reference/"+table+".csv", encodeCSV([][]string{d.lookups[table]})
 		old, err := os.ReadFile(filepath.Join(dir, name))
-		if _, workbookErr := os.Stat(filepath.Join(dir, "reference", table+".xlsx")); workbookErr == nil {
+		isSavedAs := func(extension string) bool {
+			_, err := os.Stat(filepath.Join(dir, "reference", table+extension))
+			return err == nil
+		}
+		if slices.ContainsFunc([]string{".xlsx", ".xls", ".ods", ".csv.gz", ".tsv.gz", ".zip"}, isSavedAs) {
 			continue
 		}
 		if errors.Is(err, fs.ErrNotExist) {

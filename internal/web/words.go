@@ -13,7 +13,7 @@ import (
 
 // valueLabels are the choices that the form offers for an option.
 var valueLabels = map[string]string{
-	string(tabular.DayFirst): "day first", string(tabular.MonthFirst): "month first",
+	string(tabular.DayFirst): "day first", string(tabular.MonthFirst): "month first", string(tabular.YearFirst): "year first",
 	string(tabular.DecimalPoint): "decimal point", string(tabular.DecimalComma): "decimal comma",
 }
 

@@ -107,7 +107,7 @@ func (s *csvScanner) scanRow(quotes bool) (int, error) {
 	text := s.text
 	s.multiline, s.careless, s.row.quoted = false, -1, s.row.quoted[:0]
 	if s.separator == ' ' {
-		return s.scanSpaced(quotes)
+		return s.scanSpaced(quotes && !s.wideGaps)
 	}
 	cells, i, ended := scanUnquoted(text, s.separator, s.row.cells[:0])
 	if ended {

@@ -12,7 +12,7 @@ import (
 // A dialect is how a text file marks its cells.
 type dialect struct {
 	separator byte // a space stands for a run of spaces and tabs
-	wideGaps  bool // one space alone is part of a cell
+	wideGaps  bool // one space alone is part of a cell, and so is a quote
 	quoting   quoting
 	declared  bool // the file starts with Excel's sep= line
 }

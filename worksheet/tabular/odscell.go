@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/xml"
 	"errors"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -58,6 +59,8 @@ func odsNumber(stored, shown string, percent, hasFormula bool) (sheetCell, error
 	prefix := shown[:max(strings.IndexAny(shown, "0123456789"), 0)]
 	isWhole := digits != "" && allDigits(cell.text) && strings.TrimLeft(digits, "0") == strings.TrimLeft(cell.text, "0") && !strings.ContainsAny(shown, ".,")
 	switch {
+	case shown == "TRUE" || shown == "FALSE":
+		cell = booleanCell(shown == "TRUE")
 	case showsLimit(prefix) || digits == "" && (hasLetter(shown) || showsLimit(shown)):
 		cell.note, cell.shown = NoteLimit, shown
 	case isWhole && digits == shown:
@@ -75,7 +78,7 @@ func odsDate(stored, shown string) (sheetCell, error) {
 	if err != nil {
 		return sheetCell{text: stored}, nil //nolint:nilerr // Its row fails if it is no date.
 	}
-	at = at.Round(time.Millisecond)
+	at = at.Round(precision(clock, shown))
 	colons, layout := strings.Count(shown, ":"), time.DateOnly
 	switch {
 	case colons > 1 || at.Second() != 0 || at.Nanosecond() != 0:
@@ -84,6 +87,15 @@ func odsDate(stored, shown string) (sheetCell, error) {
 		layout += "T15:04"
 	}
 	return sheetCell{text: at.Format(layout), note: NoteDate}, nil
+}
+
+// precision undoes a habit of LibreOffice, which cuts times off at hundredths of
+// a second, and so may store 08:05 as 08:04:59.99.
+func precision(stored, shown string) time.Duration {
+	if strings.HasSuffix(stored, ".99") && !strings.HasSuffix(shown, "99") {
+		return time.Second
+	}
+	return time.Millisecond
 }
 
 // odsTime reads a time of day or a duration, which is stored like PT13H05M00S.
@@ -97,6 +109,8 @@ func odsTime(stored, shown string) (sheetCell, error) {
 		n, _ := strconv.ParseFloat(parts[i+2], 64) // a part that is left out is 0
 		days += n / perDay
 	}
+	steps := float64(24 * time.Hour / precision(parts[5], shown))
+	days = math.Round(days*steps) / steps
 	format := cellFormat{clock: true, seconds: strings.Count(shown, ":") > 1, elapsed: days >= 1}
 	return sheetCell{text: parts[1] + format.dateText(min(days, lastSerial), false)}, nil
 }

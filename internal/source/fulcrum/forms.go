@@ -60,7 +60,7 @@ func namedForms(dir string) ([]string, error) {
 	var ids []string
 	for _, entry := range entries {
 		name := strings.ToLower(entry.Name())
-		if !slices.Contains([]string{".csv", ".tsv", ".xlsx"}, filepath.Ext(name)) || strings.IndexAny(name, ".~") == 0 || entry.IsDir() {
+		if !slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xls", ".ods"}, filepath.Ext(name)) || strings.IndexAny(name, ".~") == 0 || entry.IsDir() {
 			continue
 		}
 		found, err := formsInFile(filepath.Join(dir, entry.Name()))
