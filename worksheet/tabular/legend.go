@@ -53,10 +53,12 @@ func (t *table) isLegend(row *Row) bool {
 	if t.separator == '\t' && len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return !rdbFormat.MatchString(cell) }) {
 		return true
 	}
-	var declared, known, unknown, texts int
+	var declared, known, unknown, texts, dashes int
 	for i, column := range t.described {
 		switch cell := Trim(row.Cells[i]); {
-		case cell == "" || cell == "-":
+		case cell == "":
+		case cell == "-": // no unit
+			dashes++
 		case sameUnit(cell, column.Unit) && !isNumber(cell):
 			declared++
 		case column.Holds == Texts && !isUnit(cell):
@@ -71,10 +73,12 @@ func (t *table) isLegend(row *Row) bool {
 			unknown++
 		}
 	}
-	if units := declared + known; units <= unknown || texts > 0 && units < 2 && declared == 0 {
+	mostlyUnits := declared+known > unknown && (texts == 0 || declared > 0 || known > 1)
+	onlyDashes := dashes > 0 && unknown+texts == 0
+	if !mostlyUnits && !onlyDashes {
 		return false
 	}
-	if known+unknown+texts > 0 {
+	if declared == 0 || known+unknown+texts > 0 {
 		t.warnOfUnits(row.Line)
 	}
 	return true

@@ -40,6 +40,7 @@ func TestOrdinaryFiles(t *testing.T) {
 		{"all quoted, and ending in commas", "\"trap\",\"mass\"\n\"4\",\"5\",\n\"7\",\"6\",\n", "{trap:4,mass:5} {trap:7,mass:6}", nil},
 		{"units", "trap,set,mass,area\n,yyyy-mm-dd,(g),m²\nT1,,1,2\n", "{trap:T1,mass:1,area:2}", []int{2}},
 		{"units of joined files", "mass,area\ng,cm2\n1,2\nmass,area\ng,cm2\n3,4\n", "{mass:1,area:2} {mass:3,area:4}", []int{2, 5}},
+		{"dashes for units", "trap,mass\n,-\nT1,1\n", "{trap:T1,mass:1}", []int{2}},
 		{"no units", "trap,mass,area\nT1,ND,M\nT2,g,m\n", "!mass!area !mass!area", nil},
 		{"USGS", "# a \"b\ntrap\tmass\n5s\t14n\nT1\t1\n", "{trap:T1,mass:1}", nil},
 		{"joined TOA5", toa5 + "\"2024-05-01 24:00:00\",\"NAN\"\n" + toa5 + "\"2024-05-03\",2\n", "{set:2024-05-02} {set:2024-05-03,mass:2}", nil},
