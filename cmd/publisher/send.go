@@ -17,7 +17,7 @@ import (
 func init() { app.Add("send", "Send files of records.", &sendCommand{}) }
 
 type sendCommand struct {
-	Files []string `arg:"" name:"file" help:"CSV, TSV, XLSX, JSON Lines or saved Fulcrum JSON; - for standard input."`
+	Files []string `arg:"" name:"file" help:"CSV or other text, XLSX, XLS, ODS, JSON Lines or saved Fulcrum JSON, plain, gzip or zip; - for standard input."`
 
 	Reading cli.FileFlags `embed:""`
 	Replace bool          `xor:"mode" help:"Make the file all that its upload holds, deleting the upload's other rows."`

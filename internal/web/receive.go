@@ -23,7 +23,7 @@ const (
 )
 
 // optionNames are the parameters that say how to read and send a file.
-var optionNames = []string{"table", "upload", "lab", "mode", "date-order", "decimal", "sheet", "encoding"}
+var optionNames = []string{"table", "upload", "lab", "mode", "date-order", "years-from", "decimal", "sheet", "encoding"}
 
 // A heldFile is a file on this machine's disk for the length of a request.
 type heldFile struct {

@@ -37,7 +37,7 @@ func (r *request) fileOptions() (file.Options, error) {
 	get := func(name string) string { return strings.TrimSpace(r.query.Get(name)) }
 	options := file.Options{
 		Table: get("table"), Lab: get("lab"), Upload: r.query.Get("upload"), Sheet: r.query.Get("sheet"), Encoding: get("encoding"),
-		DateOrder: tabular.DateOrder(get("date-order")), Decimal: tabular.DecimalMark(get("decimal")),
+		DateOrder: tabular.DateOrder(get("date-order")), YearsFrom: get("years-from"), Decimal: tabular.DecimalMark(get("decimal")),
 	}
 	if !r.viewer.Operator {
 		if options.Lab != "" && options.Lab != r.viewer.Lab {
@@ -97,6 +97,7 @@ func (s *site) open(ctx context.Context, content file.Content, options file.Opti
 	}
 	submitted, err := file.Open(ctx, workbook, content, options)
 	if err == nil && record.TraitsOf(submitted.Format).Versioned {
+		_ = submitted.Close() // the refusal says more
 		// A Fulcrum record brings its own ID and version, so a sender could overwrite any record.
 		return nil, refuse(http.StatusBadRequest, "%s holds Fulcrum records, which an operator sends with `publisher send`.", content.Name)
 	}
@@ -106,6 +107,9 @@ func (s *site) open(ctx context.Context, content file.Content, options file.Opti
 func (sub *submission) close() {
 	if sub.survey != nil {
 		sub.survey.Close()
+	}
+	if sub.file != nil {
+		_ = sub.file.Close() // it holds nothing that lasts
 	}
 	sub.leave()
 }

@@ -161,7 +161,7 @@ func TestBadPostsAreNamed(t *testing.T) {
 	crew.send("cores.csv", "").is(http.StatusBadRequest)
 	crew.send("cores.csv", file+core("ALDER_01-A")).is(http.StatusBadRequest).says("same key as line 2")
 	crew.send("cores.csv", file, "replace", "true").is(http.StatusBadRequest).says("no field", "mode")
-	for _, option := range []string{"mode", "date-order", "decimal", "encoding", "format", "wait"} {
+	for _, option := range []string{"mode", "date-order", "years-from", "decimal", "encoding", "format", "wait"} {
 		crew.postFile("/send", "cores.csv", file, option, "other").is(http.StatusBadRequest).says("must be")
 	}
 	const opening = "--edge\r\nContent-Disposition: form-data; name=file; filename=cores.csv\r\n\r\n"

@@ -38,10 +38,11 @@ func packed(t *testing.T, texts, styles, rows string) *io.SectionReader {
 
 func TestTextsBeyondMemoryAreReadFromDisk(t *testing.T) {
 	texts := []string{"first", strings.Repeat("a", heldStringBytes), "", "año", "last"}
-	book, err := openWorkbook(packed(t, "<si><t>"+strings.Join(texts, "</t></si><si><t>")+"</t></si>", "", ""))
-	if err != nil {
-		t.Fatal(err)
-	}
+	parts, err := openArchive(packed(t, "<si><t>"+strings.Join(texts, "</t></si><si><t>")+"</t></si>", "", ""))
+	must(t, err)
+	var book workbook
+	_, err = book.readShared(parts, usualWorkbook)
+	must(t, err)
 	if book.strings.text != "first" {
 		t.Errorf("%d bytes are in memory", len(book.strings.text))
 	}
