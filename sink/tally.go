@@ -80,8 +80,17 @@ type Count struct {
 // Counts returns the counts by table and status. Current is when the current
 // workbook was published.
 func (db *DB) Counts(ctx context.Context, filter Filter, current time.Time) ([]Count, error) {
+	return queryCounts(ctx, db.pool, filter, current)
+}
+
+// Counts is DB.Counts within the snapshot.
+func (s *Snapshot) Counts(ctx context.Context, filter Filter, current time.Time) ([]Count, error) {
+	return queryCounts(ctx, s.tx, filter, current)
+}
+
+func queryCounts(ctx context.Context, q querier, filter Filter, current time.Time) ([]Count, error) {
 	where := filter.where()
-	rows, _ := db.pool.Query(ctx, `
+	rows, _ := q.Query(ctx, `
 		select product, table_name, status, sum(count),
 			coalesce(sum(count) filter (where revision < `+where.bind(current)+` and status <> 'deleted'), 0)
 		from nicl.tally where rule = '' and `+where.sql()+` group by 1, 2, 3 order by 1, 2, 3`, where.args...)
@@ -121,10 +130,19 @@ type FailureCount struct {
 
 // FailureCounts returns the current failures by field and rule, the most first.
 func (db *DB) FailureCounts(ctx context.Context, filter Filter) ([]FailureCount, error) {
+	return queryFailureCounts(ctx, db.pool, filter)
+}
+
+// FailureCounts is DB.FailureCounts within the snapshot.
+func (s *Snapshot) FailureCounts(ctx context.Context, filter Filter) ([]FailureCount, error) {
+	return queryFailureCounts(ctx, s.tx, filter)
+}
+
+func queryFailureCounts(ctx context.Context, q querier, filter Filter) ([]FailureCount, error) {
 	where := filter.where()
 	where.equalIfSet("field", filter.Field)
 	where.equalIfSet("rule", filter.Rule)
-	rows, _ := db.pool.Query(ctx, `select product, table_name, status, field, rule, sum(count)
+	rows, _ := q.Query(ctx, `select product, table_name, status, field, rule, sum(count)
 		from nicl.tally where rule <> '' and `+where.sql()+` group by 1, 2, 3, 4, 5 order by 6 desc, 1, 2, 3, 4, 5`, where.args...)
 	counts, err := pgx.CollectRows(rows, pgx.RowToStructByPos[FailureCount])
 	if err != nil {

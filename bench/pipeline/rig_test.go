@@ -142,14 +142,21 @@ func (r *rig) check(status worksheet.Status, want int) {
 }
 
 // peakMB is the most memory that the process has had resident; 0 off Linux.
-func (r *rig) peakMB() (megabytes float64) {
-	if runtime.GOOS != "linux" {
-		return 0
-	}
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.process.Process.Pid))
+func (r *rig) peakMB() float64 {
+	megabytes, err := peakMBOf(r.process.Process.Pid)
 	must(r.b, err)
+	return megabytes
+}
+
+func peakMBOf(pid int) (megabytes float64, err error) {
+	if runtime.GOOS != "linux" {
+		return 0, nil
+	}
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if err != nil {
+		return 0, err
+	}
 	_, peak, _ := strings.Cut(string(status), "VmHWM:")
 	_, err = fmt.Sscan(peak, &megabytes)
-	must(r.b, err)
-	return megabytes * 1024 / 1e6
+	return megabytes * 1024 / 1e6, err
 }

@@ -46,5 +46,11 @@ func (c *workbookCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	return console.Publication(os.Stdout, workbook, revision, published)
+	described := false
+	if published || !c.Initial {
+		if described, err = admin.PublishDataset(ctx, client, c.Dir); err != nil {
+			return err
+		}
+	}
+	return console.Publication(os.Stdout, workbook, revision, published, described)
 }

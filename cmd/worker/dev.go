@@ -74,6 +74,8 @@ func (c *workerCommand) prepareDev(ctx context.Context, workbook *worksheet.Work
 		return err
 	}
 	defer client.Close()
-	_, _, err = admin.PublishWorkbook(ctx, client, workbook, admin.PublishOptions{})
+	if _, _, err = admin.PublishWorkbook(ctx, client, workbook, admin.PublishOptions{}); err == nil {
+		_, err = admin.PublishDataset(ctx, client, c.Dev.Workbook)
+	}
 	return err
 }

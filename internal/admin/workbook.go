@@ -1,12 +1,14 @@
 package admin
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
+	"github.com/niclstream/niclstream/internal/dataset"
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -20,7 +22,7 @@ func LoadWorkbook(dir string, findingsTo io.Writer) (*worksheet.Workbook, error)
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; name the workbook's folder", dir)
 	}
-	workbook, findings, err := worksheet.Load(os.DirFS(dir))
+	workbook, findings, err := dataset.LoadWorkbook(dir)
 	if err != nil {
 		return nil, fmt.Errorf("read the workbook in %s: %w", dir, err)
 	}
@@ -32,6 +34,20 @@ func LoadWorkbook(dir string, findingsTo io.Writer) (*worksheet.Workbook, error)
 		return nil, invalid.Errorf("the workbook in %s is refused: %s", dir, tally)
 	}
 	return workbook, nil
+}
+
+// PublishDataset has later releases described by the dataset.yaml of a published
+// workbook's folder, or by none if it has none. It reports whether that is a change.
+func PublishDataset(ctx context.Context, client *stream.Client, dir string) (changed bool, err error) {
+	text, err := dataset.Read(dir)
+	if err != nil {
+		return false, err
+	}
+	current, err := client.Dataset(ctx)
+	if err != nil || bytes.Equal(text, current) {
+		return false, err
+	}
+	return true, client.PublishDataset(ctx, text)
 }
 
 // PublishOptions say what a publication may do.

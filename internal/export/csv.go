@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 
@@ -8,35 +9,31 @@ import (
 )
 
 func writeCSV(w io.Writer, table *Table, source Source) error {
+	return table.WriteCSV(w, source, func(*Row, []string) error { return nil })
+}
+
+// WriteCSV writes the rows of a source, and shows each to observe with its cells as the file has them.
+func (t *Table) WriteCSV(w io.Writer, source Source, observe func(row *Row, cells []string) error) error {
 	// Given a bufio.Writer itself, the library would flush that one, even after a failure.
 	out := csv.NewWriter(struct{ io.Writer }{w})
-	defer out.Flush()
-	cells := table.CSVHeader()
+	cells := make([]string, len(t.Columns))
+	for i := range t.Columns {
+		cells[i] = GuardCell(t.Columns[i].Name)
+	}
 	if err := out.Write(cells); err != nil {
 		return err
 	}
-	return table.EachRow(source, func(row *Row) error { return out.Write(row.AppendCSV(cells[:0])) })
-}
-
-// CSVHeader returns the names of the columns as a CSV file has them.
-func (t *Table) CSVHeader() []string {
-	header := make([]string, len(t.Columns))
-	for i := range t.Columns {
-		header[i] = GuardCell(t.Columns[i].Name)
-	}
-	return header
-}
-
-// AppendCSV appends the row's cells as a CSV file has them.
-func (r *Row) AppendCSV(cells []string) []string {
-	for _, value := range r.Cells {
-		if value.IsNumber() {
-			cells = append(cells, string(value))
-		} else {
-			cells = append(cells, GuardCell(value.String()))
+	err := t.eachRow(source, func(row *Row) error {
+		for i, value := range row.Cells {
+			if cells[i] = value.String(); !value.IsNumber() {
+				cells[i] = GuardCell(cells[i])
+			}
 		}
-	}
-	return cells
+		return cmp.Or(out.Write(cells), observe(row, cells))
+	})
+	// Even after a failure, so that the file ends with a whole row.
+	out.Flush()
+	return cmp.Or(err, out.Error())
 }
 
 // GuardCell puts a space before text that a spreadsheet would run.

@@ -11,7 +11,7 @@ func writeJSONLines(w io.Writer, table *Table, source Source) error {
 	}
 	members[0] = "{" + members[0][1:]
 	var line []byte
-	return table.EachRow(source, func(row *Row) error {
+	return table.eachRow(source, func(row *Row) error {
 		line = line[:0]
 		for i, value := range row.Cells {
 			if table.Columns[i].List && value != Blank && !value.isList() {

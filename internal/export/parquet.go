@@ -17,7 +17,7 @@ func writeParquet(w io.Writer, table *Table, source Source) error {
 	for i, c := range table.Columns {
 		columns[i] = parquetColumn{index: i, kind: c.Kind, list: c.List}
 	}
-	err := table.EachRow(source, func(row *Row) error {
+	err := table.eachRow(source, func(row *Row) error {
 		for i, value := range row.Cells {
 			columns[i].measure(value)
 		}
@@ -32,7 +32,7 @@ func writeParquet(w io.Writer, table *Table, source Source) error {
 	}
 	out := parquet.NewWriter(w, parquet.NewSchema(table.Sheet.Table(), root), parquet.Compression(&parquet.Snappy))
 	rows, held := make([]parquet.Row, 1), 0
-	err = table.EachRow(source, func(row *Row) error {
+	err = table.eachRow(source, func(row *Row) error {
 		rows[0] = rows[0][:0]
 		for i, value := range row.Cells {
 			rows[0] = columns[i].appendValues(rows[0], value)

@@ -11,7 +11,7 @@ import (
 
 // A Row is an accepted row, laid out as its table's columns.
 type Row struct {
-	ID string
+	Outcome *worksheet.Outcome
 	// Cells has a value for each column, record_id and flags included.
 	Cells []Value
 	Flags []Flag
@@ -41,8 +41,8 @@ func (d *Decoder) Decode(o *worksheet.Outcome) (*Row, error) {
 	if err := d.readValues(o.Values); err != nil {
 		return nil, fmt.Errorf("read the values of record %s: %w", o.RecordID, err)
 	}
-	row.ID, row.Flags = o.RecordID, d.table.appendFlags(row.Flags[:0], o)
-	row.Cells[0], row.Cells[len(row.Cells)-1] = textValue(row.ID), flagsValue(row.Flags)
+	row.Outcome, row.Flags = o, d.table.appendFlags(row.Flags[:0], o)
+	row.Cells[0], row.Cells[len(row.Cells)-1] = textValue(o.RecordID), flagsValue(row.Flags)
 	return row, nil
 }
 

@@ -82,8 +82,8 @@ func (w *watchedWriter) Write(p []byte) (int, error) {
 	return w.to.Write(p)
 }
 
-// EachRow visits the rows of a source. A row is valid only during its visit.
-func (t *Table) EachRow(source Source, visit func(*Row) error) error {
+// eachRow visits the rows of a source. A row is valid only during its visit.
+func (t *Table) eachRow(source Source, visit func(*Row) error) error {
 	decoder := t.NewDecoder()
 	return source.Each(func(o *worksheet.Outcome) error {
 		row, err := decoder.Decode(o)

@@ -109,10 +109,10 @@ func (s *spreadsheet) writeData(table *Table, source Source) error {
 		return err
 	}
 	cells, line := make([]any, len(header)), 1
-	err = table.EachRow(source, func(row *Row) (err error) {
+	err = table.eachRow(source, func(row *Row) (err error) {
 		for i, value := range row.Cells {
 			if cells[i], err = s.cell(table.Columns[i].Kind, value); err != nil {
-				return invalid.Errorf("%s of record %s %v; %s", header[i], row.ID, err, otherFormats)
+				return invalid.Errorf("%s of record %s %v; %s", header[i], row.Outcome.RecordID, err, otherFormats)
 			}
 		}
 		line++

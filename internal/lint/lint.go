@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/niclstream/niclstream/internal/dataset"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -32,13 +33,18 @@ func findingsOf(path string) ([]worksheet.Finding, error) {
 		_, findings, err := Folder(path)
 		return findings, err
 	}
+	if filepath.Base(path) == dataset.FileName {
+		content, err := os.ReadFile(path)
+		_, findings := dataset.Parse(content)
+		return under(filepath.Dir(path), findings), err
+	}
 	findings, err := worksheet.LintFile(os.DirFS(filepath.Dir(path)), filepath.Base(path))
 	return under(filepath.Dir(path), findings), err
 }
 
 // Folder loads a workbook, which is nil if a finding is an error.
 func Folder(dir string) (*worksheet.Workbook, []worksheet.Finding, error) {
-	workbook, findings, err := worksheet.Load(os.DirFS(dir))
+	workbook, findings, err := dataset.LoadWorkbook(dir)
 	if err != nil {
 		return nil, nil, fmt.Errorf("reading the workbook %s: %w", dir, err)
 	}

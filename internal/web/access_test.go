@@ -13,7 +13,7 @@ import (
 
 var (
 	getRoutes = []string{"/", "/upload", "/template.csv", "/template.xlsx", "/drafts/X", "/drafts/X/failures.csv",
-		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample", "/data", "/data/cores.csv"}
+		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample", "/data", "/data/cores.csv", "/releases", "/releases/1.zip"}
 	postRoutes = []string{"/drafts", "/drafts/X", "/check", "/send"}
 )
 

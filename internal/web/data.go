@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/admin"
@@ -58,6 +59,8 @@ type dataRow struct {
 type dataCell struct {
 	Text              string
 	IsNumber, Flagged bool
+	// IsUID tells that the text means nothing to people, and so needs little room.
+	IsUID bool
 }
 
 // selectData reads which rows of a table are wanted, and limits a lab to its own.
@@ -152,10 +155,11 @@ func (p *dataPage) read(ctx context.Context, snapshot *sink.Snapshot, selection 
 
 func (p *dataPage) addRow(row *export.Row) {
 	const longestCell = 120
-	shown := dataRow{ID: row.ID, Flags: slices.Clone(row.Flags)}
+	shown := dataRow{ID: row.Outcome.RecordID, Flags: slices.Clone(row.Flags)}
 	for i, column := range p.Table.Fields() {
 		flagged := slices.ContainsFunc(row.Flags, func(f export.Flag) bool { return f.Field == column.Name })
-		shown.Cells = append(shown.Cells, dataCell{clip(longestCell, row.Fields()[i].String()), column.Kind.IsNumber(), flagged})
+		isUID := column.Derived && strings.Contains(column.Create, "CREATE_UID")
+		shown.Cells = append(shown.Cells, dataCell{clip(longestCell, row.Fields()[i].String()), column.Kind.IsNumber(), flagged, isUID})
 	}
 	p.Rows = append(p.Rows, shown)
 }

@@ -59,12 +59,13 @@ func TestEveryPageFitsAndIsLabelled(t *testing.T) {
 	b.inspect("unclear")
 	b.follow(".viewer button")
 	b.signIn(operatorToken)
+	d.release("2025.1")
 	for name, path := range map[string]string{
 		"overview": "/", "upload": "/upload", "table": "/upload?table=cores", "uploads": "/uploads",
 		"outcomes": "/outcomes?table=moisture&upload=moisture.csv&lab=Soil+lab", "failures": "/failures",
 		"record": "/record?table=moisture&id=ALDER_03-A", "find": "/sample", "sample": "/sample?tag=ALDER_01-A",
 		"awaited": "/sample?tag=ALDER_02-B", "long": "/sample?tag=" + strings.Repeat("x", 300), "error": "/nothing",
-		"data": "/data?table=cores&sort=soilTemp", "no-data": "/data?table=cores&location=none",
+		"releases": "/releases", "report": "/releases/2025.1.html", "data": "/data?table=cores&sort=soilTemp", "no-data": "/data?table=cores&location=none",
 	} {
 		b.visit(path)
 		b.inspect(name)

@@ -41,6 +41,7 @@ var functions = template.FuncMap{
 	"tableName":   tableName,
 	"awaited":     awaited,
 	"message":     message,
+	"fileSize":    fileSize,
 	"clip":        clip,
 	"sentence":    sentence,
 	"fileWarning": fileWarning,

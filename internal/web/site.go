@@ -73,6 +73,8 @@ func New(config Config) http.Handler {
 	readersPage("GET /{$}", s.showOverview)
 	readersPage("GET /data", s.showData)
 	readersFile("GET /data/{file...}", s.downloadData)
+	readersPage("GET /releases", notForLabs(s.showReleases))
+	readersFile("GET /releases/{file}", notForLabs(s.downloadRelease))
 
 	page("GET /upload", s.showUpload)
 	page("GET /template.csv", s.csvTemplate)

@@ -10,7 +10,12 @@ import (
 )
 
 // Publication prints the revision that publishing a workbook made, or left in place.
-func Publication(w io.Writer, workbook *worksheet.Workbook, revision stream.Revision, published bool) error {
+// described tells that dataset.yaml has changed.
+func Publication(w io.Writer, workbook *worksheet.Workbook, revision stream.Revision, published, described bool) error {
+	if !published && described {
+		_, err := fmt.Fprintf(w, "Published the change of dataset.yaml. Workbook %s stays, as revision %d.\n", revision.Hash, revision.Number)
+		return err
+	}
 	if !published {
 		_, err := fmt.Fprintf(w, "Nothing to do: workbook %s stays, as revision %d.\n", revision.Hash, revision.Number)
 		return err

@@ -25,6 +25,9 @@ type Viewer struct {
 	// Reader sees the accepted rows of every lab, and the releases.
 	Reader bool
 	Lab    string
+
+	// entry tells readers apart, so that none waits for the downloads of another.
+	entry int
 }
 
 // Sees reports whether the viewer may see the records of a lab, as they were sent.
@@ -71,7 +74,7 @@ func (t *Tokens) AddReaders(readers string) error {
 		if _, named, _ := strings.Cut(token, "="); strings.Trim(named, "=") != "" {
 			token = strings.TrimSpace(named)
 		}
-		if err := t.add(token, Viewer{Reader: true}); err != nil {
+		if err := t.add(token, Viewer{Reader: true, entry: i}); err != nil {
 			return fmt.Errorf("entry %d of NICL_READER_TOKENS %w", i+1, err)
 		}
 	}

@@ -71,7 +71,7 @@ func TestReadersTokensMayHaveNames(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, token := range []string{"bare-0123456789abcdef==", "named-0123456789abcdef"} {
-		if viewer, _ := tokens.ByToken(token); viewer != (access.Viewer{Reader: true}) || viewer.Sees("") {
+		if viewer, _ := tokens.ByToken(token); !viewer.Reader || viewer.Operator || viewer.Sees("") {
 			t.Errorf("%s is %+v", token, viewer)
 		}
 	}
