@@ -72,6 +72,7 @@ func (f *Frame) Slot(name string) (int, bool) {
 func (f *Frame) Info(slot int) Info {
 	info := f.info[slot]
 	info.Classes, info.Reads, info.Functions = slices.Clone(info.Classes), slices.Clone(info.Reads), slices.Clone(info.Functions)
+	info.CheckReads, info.RowCalls, info.Skips = slices.Clone(info.CheckReads), slices.Clone(info.RowCalls), slices.Clone(info.Skips)
 	return info
 }
 
@@ -98,6 +99,12 @@ type Info struct {
 	IsRead bool
 	// Reads lists the slots that the create script itself may read, in order.
 	Reads []int
+	// CheckReads lists the slots that the check reads by name.
+	CheckReads []int
+	// RowCalls are the calls that read other rows: those of the create script, then those of the check.
+	RowCalls []RowCall
+	// Skips are the calls of SKIP.
+	Skips []Skip
 	// Functions holds the source of each workbook function that the create script uses.
 	Functions []string
 	// Uses is what the created value depends on, through other registers too.
@@ -124,6 +131,7 @@ const (
 	UsesLocations = Uses(eval.UsesLocations)
 	UsesLab       = Uses(eval.UsesLab)
 	UsesSiblings  = Uses(eval.UsesSiblings)
+	UsesRows      = Uses(eval.UsesRows)
 )
 
 func newInfo(r *Register, facts compile.Facts) Info {
@@ -133,6 +141,7 @@ func newInfo(r *Register, facts compile.Facts) Info {
 		Reads: facts.Reads, Functions: facts.Calls,
 		Uses: Uses(facts.Uses &^ eval.UsesRecord), CheckUses: Uses(facts.CheckUses &^ eval.UsesRecord),
 	}
+	info.addRows(r, facts)
 	for _, class := range facts.Classes {
 		info.Classes = append(info.Classes, ClassName{class.Name, locate(r.script(class.Check), class.Check, class.Start, class.End)})
 	}

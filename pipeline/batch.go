@@ -55,6 +55,7 @@ type draft struct {
 
 // prepare returns what the batch is to commit. With errUnstorable, it returns what was refused.
 func (b *batch) prepare(ctx context.Context) (*draft, error) {
+	b.tx.LimitListings(b.storedBytes())
 	if err := b.load(ctx); err != nil {
 		return nil, err
 	}

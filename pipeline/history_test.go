@@ -59,6 +59,36 @@ P.1,lab,n,integer,,[LESS_THAN(LIMIT)],,,,,aaaa/cccc
 	return workbookOf(strings.Join(lines, ""))
 }
 
+// rulesAcrossRows reads groups, previous rows and duplicates, within tables and
+// between them. Edits move rows between the groups, and some of the rules decide
+// whether samples are made.
+const rulesAcrossRows = `productID,table,fieldName,dataType,parserToCreate,entryValidationRulesParser
+P.1,field,gain,integer,"[n - PREVIOUS(n, tag)]","[IF > 2, WARN('it grew')][LESS_THAN(6)]"
+P.1,field,lastID,string,[PREVIOUS(id)],
+P.1,field,total,integer,"[SUM(GROUP(n, day))]",[LESS_THAN(14)]
+P.1,split,results,string,"[GROUP('lab.parent', n)]",
+P.1,split,fresh,integer,"[SUM(SAMPLE_VALUE('core', 'n'))]",[LESS_THAN(12)]
+P.1,mix,once,string,,"[IF n = 0, SKIP][NO_DUPLICATE(n, parent)]"
+P.1,mix,last,string,"[PREVIOUS(parent, n)]",
+P.1,lab,twin,string,,"[IF n > 4, NO_DUPLICATE(n)]"
+P.1,lab,cores,string,"[GROUP('field.id', n)]",
+`
+
+// acrossWorkbook is treeWorkbook with rules across rows.
+func acrossWorkbook(limit int) fstest.MapFS {
+	files := treeWorkbook(limit, "")
+	files["rules2.csv"] = &fstest.MapFile{Data: []byte(rulesAcrossRows)}
+	return files
+}
+
+// firstWorkbook has rules across rows for every other seed. The rest get them by a replay.
+func firstWorkbook(seed uint64) fstest.MapFS {
+	if seed%2 == 0 {
+		return acrossWorkbook(7)
+	}
+	return treeWorkbook(7, "")
+}
+
 // A history makes random messages over few IDs and tags, so that they collide.
 type history struct {
 	*rand.Rand
@@ -258,7 +288,7 @@ func (h *history) changeWorkbook() *worksheet.Workbook {
 		h.stack.Replay(sink.Scope{})
 	}
 	h.steps(14)
-	workbook := h.stack.Publish(treeWorkbook(5+h.IntN(4), ""))
+	workbook := h.stack.Publish(acrossWorkbook(5 + h.IntN(4)))
 	h.steps(5)
 	h.stack.Replay(sink.Scope{})
 	return workbook
@@ -270,7 +300,7 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 			t.Parallel()
 			stack := pipelinetest.New(t)
 			h := &history{Rand: rand.New(rand.NewPCG(seed, 4)), stack: stack}
-			workbook := stack.Publish(treeWorkbook(7, ""))
+			workbook := stack.Publish(firstWorkbook(seed))
 			h.keys = workbook
 			for _, size := range []int{1, 3, 50} {
 				stack.StartWorker(func(c *pipeline.Config) { c.BatchSize = size })

@@ -13,8 +13,8 @@ import (
 
 const (
 	claimColumns = `source, class, tag, barcode, field, shared, pooled, parent_classes, parent_tags,
-		product, table_name, record_id, upload, line, generation, position, child, start_date, end_date, location`
-	claimColumnCount = 20
+		product, table_name, record_id, upload, line, generation, position, child, start_date, end_date, location, kept`
+	claimColumnCount = 21
 
 	selectClaims = `select ` + claimColumns + ` from nicl.claim where key = any($1)
 		union all
@@ -39,15 +39,17 @@ func queryClaims(ctx context.Context, q querier, keys []sample.Key) ([]Claim, er
 		recordKey     pgtype.UUID
 		classes, tags []string
 		position      int64
+		kept          []byte
 		start, end    pgtype.Timestamptz
 	)
 	const fewParents = 4
 	parents := map[Key][]sample.Ref{}
 	_, err := pgx.ForEachRow(rows, []any{
 		&recordKey, &c.Class, &c.Tag, &c.Barcode, &c.Field, &c.Shared, &c.Pooled, &classes, &tags,
-		&c.Product, &c.Table, &c.RecordID, &c.Upload, &c.Line, &c.Generation, &position, &c.Child, &start, &end, &c.Location,
+		&c.Product, &c.Table, &c.RecordID, &c.Upload, &c.Line, &c.Generation, &position, &c.Child, &start, &end, &c.Location, &kept,
 	}, func() error {
 		c.Source, c.Position, c.Start, c.End, c.Parents = recordKey.Bytes, uint64(position), start.Time.UTC(), end.Time.UTC(), nil
+		c.Values = string(kept)
 		for i, class := range classes {
 			c.Parents = append(c.Parents, sample.Ref{Class: class, Tag: tags[i]})
 		}
@@ -87,6 +89,7 @@ func writeClaim(w *copyWriter, c Claim) {
 	w.integer(c.Child)
 	w.time(c.Start, c.End)
 	w.text(c.Location)
+	w.textOrNull(c.Values)
 }
 
 func writeRead(w *copyWriter, read Link) {

@@ -74,6 +74,7 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 	}
 	queueUnlink(tx.queued, "nicl.claim", changes.DropClaims)
 	queueUnlink(tx.queued, "nicl.sample_read", changes.DropReads)
+	queueUnlist(tx.queued, changes.Listings.Drop)
 	if err := tx.flush(ctx); err != nil {
 		return err
 	}
@@ -84,6 +85,9 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 		return err
 	}
 	if err := copyRows(ctx, conn, "nicl.claim (key, barcode_key, "+claimColumns+")", changes.AddClaims, writeClaim); err != nil {
+		return err
+	}
+	if err := copyRows(ctx, conn, listingTarget, changes.Listings.Add, writeListing); err != nil {
 		return err
 	}
 	return copyRows(ctx, conn, "nicl.sample_read (key, source)", changes.AddReads, writeRead)

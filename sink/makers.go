@@ -10,7 +10,7 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// Makers returns the records of an upload that make samples.
+// Makers returns the records of an upload that make samples, or that other rows can read.
 func (s *Snapshot) Makers(ctx context.Context, upload Upload) ([]Key, error) {
 	rows, _ := s.tx.Query(ctx, makersSQL,
 		[]string{upload.Table, worksheet.Token(upload.Table)}, record.UploadNameHash(upload.Name), upload.Lab, upload.Name,

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -18,8 +19,8 @@ const (
 	recordColumns = `key, parent, product, table_name, record_id, lab, upload, upload_key, line,
 		status, version, serial, workbook, revision, digest, start_date, end_date, location, data, failures, warnings,
 		position, sequence, received, fulcrum, tombstone, deleted_through, sent_id, date_order, decimal_mark, problem,
-		input, copies, reads, claims, claim_digest`
-	recordColumnCount = 36
+		input, copies, reads, claims, claim_digest, listings`
+	recordColumnCount = 37
 )
 
 func scanRecord(row pgx.CollectableRow) (*Record, error) {
@@ -30,19 +31,21 @@ func scanRecord(row pgx.CollectableRow) (*Record, error) {
 		status, location, sentID, order, mark, problem pgtype.Text
 		start, end, received                           pgtype.Timestamptz
 		fulcrum                                        bool
+		listings                                       []byte
 		copies, reads, claims                          []int64
 	)
 	err := row.Scan(&r.Key, &parent, &o.Product, &o.Table, &o.RecordID, &r.Lab, &o.Upload, nil, &o.Line,
 		&status, &o.Version, &o.Serial, &o.Workbook, &r.Revision, &r.Digest, &start, &end, &location,
 		(*[]byte)(&o.Values), &o.Failures, &o.Warnings,
 		&in.Position, &s.Sequence, &received, &fulcrum, &s.Tombstone, &s.DeletedThrough, &sentID, &order, &mark, &problem,
-		&in.Data, &copies, &reads, &claims, &r.ClaimDigest)
+		&in.Data, &copies, &reads, &claims, &r.ClaimDigest, &listings)
 	if err != nil {
 		return nil, err
 	}
 	r.Parent, o.Status, r.Location = parent.Bytes, worksheet.Status(status.String), location.String
 	r.Revision, r.Start, r.End = r.Revision.UTC(), start.Time.UTC(), end.Time.UTC()
 	r.Reads, r.ClaimKeys = convertKeys[sample.Key](reads), convertKeys[sample.Key](claims)
+	r.Listings = listing.Marks(listings)
 	if parent.Valid {
 		return &r, nil
 	}
@@ -103,6 +106,7 @@ func writeRecord(w *copyWriter, r *Record) {
 	writeBigints(w, r.Reads)
 	writeBigints(w, r.ClaimKeys)
 	w.bigint(r.ClaimDigest)
+	w.textOrNull(string(r.Listings))
 }
 
 func failuresJSON(failures []worksheet.Failure) []byte {

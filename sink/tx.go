@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -26,6 +27,8 @@ type Tx struct {
 	clock      time.Time
 	intake     Intake
 	causes     causes
+	// listingBytes is how much one look-up of listings may read.
+	listingBytes int
 }
 
 // Begin starts a batch's transaction.
@@ -38,7 +41,7 @@ func (db *DB) BeginWithin(ctx context.Context, silence time.Duration) (*Tx, erro
 	if err != nil {
 		return nil, fmt.Errorf("reach Postgres: %w", err)
 	}
-	tx := &Tx{conn: conn, queued: &pgx.Batch{}, causes: causes{}}
+	tx := &Tx{conn: conn, queued: &pgx.Batch{}, causes: causes{}, listingBytes: math.MaxInt}
 	tx.queued.Queue(`begin isolation level read committed`)
 	queueSilence(tx.queued, silence)
 	tx.queued.Queue(batchSettingsSQL)

@@ -30,6 +30,9 @@ type evaluator struct {
 	inFamily  bool // it creates a sibling's value, and its caller holds the family's lock
 	sampling
 
+	askedOfRows []*rowCall // the calls that have read other rows
+	packed      []byte     // scratch space for listings
+
 	omitted []int   // the slots whose scripts were left out
 	over    overrun // of a field that the row read in its siblings
 }
@@ -48,7 +51,7 @@ func (s *Worksheet) evaluator() *evaluator {
 func (e *evaluator) release() {
 	e.engine.Reset()
 	e.row, e.cells, e.view, e.mentions, e.inFamily = nil, nil, nil, nil, false
-	e.omitted, e.over = nil, withinBudget
+	e.omitted, e.over, e.askedOfRows = nil, withinBudget, e.askedOfRows[:0]
 	e.sheet.evaluators.Put(e)
 }
 
@@ -76,9 +79,9 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (n
 	if e.derivedFromNothing && slices.ContainsFunc(failures, e.isOfNeed) {
 		failures = e.runUnderived(failures)
 	}
-	o.Warnings = append(e.unknownColumns(), convertFailures(e.engine.Warnings())...)
+	o.Warnings = append(e.unknownColumns(), convertFailures(e.nameOtherRows(e.engine.Warnings()))...)
 	if !e.engine.Skipped() {
-		o.Failures = convertFailures(failures)
+		o.Failures = convertFailures(e.nameOtherRows(failures))
 	}
 	cost := plus(e.cost(), failuresCost(o))
 	if over := cmp.Or(e.over, overrunOf(cost, row.allowance)); over != withinBudget {
@@ -197,6 +200,7 @@ func (e *evaluator) accept() {
 	}
 	if e.view != nil {
 		e.view.Accept(row.Start, row.End, row.Location)
+		e.keepSampleValues()
 	}
 }
 

@@ -13,6 +13,9 @@ type Explanation struct {
 	// Value is "" if the field could not be created.
 	Value string `json:"value,omitempty"`
 	Check []Step `json:"check,omitempty"`
+	// OtherRows are the first of the other rows that its scripts read, and MoreRows counts the rest.
+	OtherRows []OtherRow `json:"other_rows,omitempty"`
+	MoreRows  int        `json:"more_rows,omitempty"`
 }
 
 // A Step is what one block of a script gave, or why the script stopped there.
@@ -44,6 +47,7 @@ func (e *evaluator) startExplanation() {
 }
 
 func (e *evaluator) finishExplanation() {
+	e.explainOtherRows()
 	for slot := range e.row.Explanation {
 		if e.engine.State(slot) == nicl.Created {
 			e.row.Explanation[slot].Value = clip(e.engine.Value(slot).Literal(), explainedBytes)

@@ -31,6 +31,9 @@ func (e *evaluator) SiblingList(slot int) (nicl.Value, error) {
 	if f == nil {
 		return nicl.Value{}, nil
 	}
+	if e.sheet.isTied() && e.row.seats == nil {
+		return nicl.Value{}, nicl.ErrUnavailable // Only the row's own values are being created.
+	}
 	if !e.inFamily {
 		f.mutex.Lock()
 		defer f.mutex.Unlock()

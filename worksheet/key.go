@@ -30,7 +30,7 @@ var unstable = []struct {
 	uses nicl.Uses
 	what string
 }{
-	{nicl.UsesSamples, "samples"}, {nicl.UsesClock, "the time of receipt"}, {nicl.UsesUID, "CREATE_UID"},
+	{nicl.UsesSamples, "samples"}, {nicl.UsesRows, "other rows"}, {nicl.UsesClock, "the time of receipt"}, {nicl.UsesUID, "CREATE_UID"},
 	{nicl.UsesRandom, "random values"}, {nicl.UsesTables, "a reference table"},
 }
 

@@ -48,6 +48,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 		l.register(d)
 	}
 	l.checkClasses(drafts)
+	l.linkRows(drafts)
 
 	findings := l.sorted()
 	if slices.ContainsFunc(findings, isError) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 	"github.com/niclstream/niclstream/worksheet/internal/flat"
@@ -29,6 +30,8 @@ type Row struct {
 	// Reads holds every key whose claims could change the row's outcome or
 	// claims, sorted and unique.
 	Reads []sample.Key
+	// Postings are how the row is seen by rules across rows. Reads also holds the keys of what it saw of others.
+	Postings []listing.Posting
 	// OverBudget tells that the whole record was rejected under [RuleBudget]. All its rows have the same failure.
 	OverBudget bool
 
@@ -46,6 +49,7 @@ type Row struct {
 	family     *family     // of a Fulcrum row
 	sibling    int         // its index there
 	ledger     *ledger     // of a Fulcrum row
+	seats      []seat      // for each tie of its worksheet, while it is being settled
 	allowance  nicl.Cost   // what one evaluation of it may take
 }
 

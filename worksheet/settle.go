@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/parallel"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
@@ -14,7 +15,7 @@ import (
 const rowsPerChunk = 64
 
 // Settle evaluates rows, of any tables and in any order, on all cores. They see
-// each other's samples and those of store, which may be nil. What the store still
+// each other, and the samples of store, which may be nil. What the store still
 // has of these very rows is ignored. No two rows of a table may have the same ID.
 //
 // The error is the store's or the context's, and leaves the results undefined.
@@ -26,11 +27,29 @@ func Settle(ctx context.Context, rows []*Row, store sample.Store) error {
 
 // SettleWatched is [Settle] with a Watcher. If that ends ctx, no further row is begun.
 func SettleWatched(ctx context.Context, rows []*Row, store sample.Store, watch Watcher) error {
-	b := newBatch()
-	defer b.release()
-	if err := weighRecords(ctx, rows, watch); err != nil {
+	for _, row := range rows {
+		row.allowance, row.OverBudget, row.Claims, row.Reads = recordBudget, false, nil, nil
+	}
+	listings, _ := store.(listing.Store)
+	tied, err := seatRows(ctx, rows, listings, watch)
+	if err != nil {
 		return err
 	}
+	// This gives each row its allowance, and evaluates those that have nothing to do with samples.
+	toWeigh := func(row *Row) bool { return !row.OverBudget && (row.ledger != nil || row.needsWeighing()) }
+	if err := eachRecord(ctx, rows, toWeigh, watch, weigh); err != nil {
+		return err
+	}
+	if err := settleSamples(ctx, rows, store, watch); err != nil {
+		return err
+	}
+	parallel.Each(len(tied), func(i int) { tied[i].post() })
+	return nil
+}
+
+func settleSamples(ctx context.Context, rows []*Row, store sample.Store, watch Watcher) error {
+	b := newBatch()
+	defer b.release()
 	for _, row := range rows {
 		if row.sheet.samples != nil && !row.OverBudget {
 			b.linked = append(b.linked, row)
@@ -67,13 +86,12 @@ func SettleWatched(ctx context.Context, rows []*Row, store sample.Store, watch W
 	return err
 }
 
-// weighRecords gives each row its allowance, and evaluates those that have nothing to do with samples.
-func weighRecords(ctx context.Context, rows []*Row, watch Watcher) error {
+// eachRecord calls do, on all cores, with the rows of each input whose rows are wanted.
+func eachRecord(ctx context.Context, rows []*Row, wanted func(*Row) bool, watch Watcher, do func(context.Context, []*Row, Watcher)) error {
 	var nested [][]*Row
 	places := map[*ledger]int{}
 	for _, row := range rows {
-		row.allowance, row.OverBudget, row.Claims, row.Reads = recordBudget, false, nil, nil
-		if row.ledger == nil {
+		if row.ledger == nil || !wanted(row) {
 			continue
 		}
 		at, known := places[row.ledger]
@@ -84,15 +102,15 @@ func weighRecords(ctx context.Context, rows []*Row, watch Watcher) error {
 	}
 	err := parallel.Chunks(ctx, len(rows), rowsPerChunk, func(from, to int) {
 		for i := from; i < to && ctx.Err() == nil; i++ {
-			if rows[i].ledger == nil && rows[i].needsWeighing() {
-				weigh(ctx, rows[i:i+1], watch)
+			if rows[i].ledger == nil && wanted(rows[i]) {
+				do(ctx, rows[i:i+1], watch)
 			}
 		}
 	})
 	if err == nil {
 		err = parallel.Chunks(ctx, len(nested), 1, func(from, to int) {
 			for _, record := range nested[from:to] {
-				weigh(ctx, record, watch)
+				do(ctx, record, watch)
 			}
 		})
 	}

@@ -24,6 +24,7 @@ type Worksheet struct {
 	start, end, location int // the slots of these roles, or -1
 	key                  *key
 	samples              *samples
+	across               *across // nil if it has nothing to do with other rows
 
 	losses []loss // of the fields whose create scripts may throw a cell away
 
@@ -55,8 +56,7 @@ func (s *Worksheet) FulcrumForm() string { return s.form }
 // the workbook's, and must not be changed.
 func (s *Worksheet) Fields() []Field { return slices.Clone(s.fields) }
 
-// MakesSamples reports whether the rows can make samples. If not, they have no
-// bearing on any other row.
+// MakesSamples reports whether the rows can make samples.
 func (s *Worksheet) MakesSamples() bool {
 	return s.samples != nil && slices.ContainsFunc(s.samples.fields, func(f sampleField) bool { return !f.needs() })
 }

@@ -2,7 +2,7 @@ package judge
 
 import "github.com/niclstream/niclstream/worksheet"
 
-// A file's record that makes samples can't be reported until all the others have
+// A file's record that bears on others can't be reported until all the others have
 // been judged, since a later one may change its outcome. Its input and its latest
 // outcomes wait on disk.
 

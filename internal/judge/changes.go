@@ -28,6 +28,9 @@ func (v *Verdict) AddTo(changes *record.Changes) {
 	}
 	changes.DropReads = appendLinks(changes.DropReads, own.Key, old.Reads, own.Reads)
 	changes.AddReads = appendLinks(changes.AddReads, own.Key, own.Reads, old.Reads)
+	if own.Listings != old.Listings {
+		changes.ChangedSamples = changes.Listings.Note(old.Listings, v.postings, changes.ChangedSamples)
+	}
 	if own.ClaimDigest != old.ClaimDigest {
 		changes.DropClaims = appendLinks(changes.DropClaims, own.Key, old.ClaimKeys, nil)
 		changes.AddClaims = append(changes.AddClaims, v.claims...)

@@ -59,7 +59,7 @@ type Sending struct {
 // Check reports, feed by feed, what the workers would make of feeds that were
 // sent in this order. The result is exact whatever the order of their rows.
 //
-// It first judges the feeds that make samples, until none of their records is
+// It first judges the feeds that bear on others, until none of their records is
 // stale. No other record can change another's outcome, so the rest are then
 // judged and reported as they are read.
 func (t *Trial) Check(ctx context.Context, sending Sending, feeds ...*Feed) (err error) {
@@ -105,12 +105,12 @@ type check struct {
 	Sending
 	feeds     []*Feed
 	standings *record.Standings
-	// numbers lists the records of each feed that makes samples.
+	// numbers lists the records of each feed that bears on others.
 	numbers map[*Feed][]number
 }
 
-func (f *Feed) makesSamples() bool {
-	return slices.ContainsFunc(f.Sheets, (*worksheet.Worksheet).MakesSamples)
+func (f *Feed) bearsOnOthers() bool {
+	return slices.ContainsFunc(f.Sheets, (*worksheet.Worksheet).BearsOnOthers)
 }
 
 // mayNeed reports whether a row of f may need a sample that another table in maker makes.
@@ -120,10 +120,10 @@ func (f *Feed) mayNeed(maker *Feed) bool {
 	})
 }
 
-// makersParentsFirst returns the feeds that make samples. Any order gives the
+// makersParentsFirst returns the feeds that bear on others. Any order gives the
 // same result, but in this one few records have to be judged twice.
 func makersParentsFirst(feeds []*Feed) (order []*Feed) {
-	left := slices.DeleteFunc(slices.Clone(feeds), func(f *Feed) bool { return !f.makesSamples() })
+	left := slices.DeleteFunc(slices.Clone(feeds), func(f *Feed) bool { return !f.bearsOnOthers() })
 	for len(left) > 0 {
 		next := max(0, slices.IndexFunc(left, func(f *Feed) bool { return !slices.ContainsFunc(left, f.mayNeed) }))
 		order = append(order, left[next])
@@ -234,7 +234,7 @@ func (c *check) joinStored(ctx context.Context, batch []*Entry) error {
 	return err
 }
 
-// judgeAside judges a feed that makes samples, and keeps its records for later.
+// judgeAside judges a feed that bears on others, and keeps its records for later.
 func (c *check) judgeAside(ctx context.Context, feed *Feed) error {
 	numbers := make([]number, 0, feed.Messages)
 	c.records = slices.Grow(c.records, feed.Messages)
@@ -252,7 +252,7 @@ func (c *check) judgeAside(ctx context.Context, feed *Feed) error {
 }
 
 func (c *check) report(ctx context.Context, feed *Feed) error {
-	if feed.makesSamples() {
+	if feed.bearsOnOthers() {
 		var row worksheet.Row
 		for _, n := range c.numbers[feed] {
 			if err := c.fetchOutcomes(n, &row, feed.Report); err != nil {

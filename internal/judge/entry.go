@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -12,6 +13,8 @@ type Entry struct {
 	// stored and children are what the database holds. stored is nil for a new record.
 	stored   *record.Stored
 	children []*record.Stored
+	// listed is what the store has of its listings.
+	listed listing.Marks
 
 	// Refusal, if set, rejects the record without evaluating it.
 	Refusal *worksheet.Failure
@@ -28,6 +31,7 @@ type Entry struct {
 	deleted   bool
 	rows      []*worksheet.Row
 	formerIDs []string
+	postings  []listing.Posting
 
 	trialState
 }
@@ -54,7 +58,7 @@ func (b *Book) Arrived(product, table string, message record.Merged) Entry {
 // Recalled returns the entry of a stored record that is to be judged again.
 func (b *Book) Recalled(stored *record.Stored) *Entry {
 	t := b.Table(stored.Outcome.Product, stored.Outcome.Table)
-	return &Entry{identity: identity{t, stored.Outcome.RecordID, stored.Key}, merged: stored.Source, stored: stored, forced: true}
+	return &Entry{identity: identity{t, stored.Outcome.RecordID, stored.Key}, merged: stored.Source, stored: stored, listed: stored.Listings, forced: true}
 }
 
 // Key returns the record's key.
@@ -76,7 +80,7 @@ func (e *Entry) Absorb(other *Entry) {
 
 // Join takes in what the database holds of the record.
 func (e *Entry) Join(stored *record.Stored) {
-	e.stored, e.merged = stored, record.Merge(stored.Source, e.merged)
+	e.stored, e.listed, e.merged = stored, stored.Listings, record.Merge(stored.Source, e.merged)
 }
 
 // NeedsChildren reports whether the entry may change child rows that are stored.

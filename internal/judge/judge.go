@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/parallel"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
@@ -16,6 +17,7 @@ import (
 
 // A Store holds what records outside a batch have made.
 type Store interface {
+	listing.Store
 	// Claims returns the claims that have one of the keys as their tag's or barcode's.
 	Claims(ctx context.Context, keys []sample.Key) ([]record.Claim, error)
 	// Replaced returns the sequence through which each upload was last replaced.
@@ -61,12 +63,8 @@ func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store 
 		return err
 	}
 	rows := make([]*worksheet.Row, 0, len(entries))
-	others := othersClaims{store, map[record.Key]bool{}}
 	for _, e := range entries {
 		rows = append(rows, e.rows...)
-		if e.stored != nil {
-			others.except[e.key] = true
-		}
 		if failure := e.objection(); failure != nil && !e.deleted {
 			e.rows = []*worksheet.Row{b.unevaluatedRow(e, worksheet.Rejected, *failure)}
 		}
@@ -76,15 +74,29 @@ func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store 
 			mark(row)
 		}
 	}
-	if err := worksheet.SettleWatched(ctx, rows, others, meter.watcher()); err != nil {
+	if err := worksheet.SettleWatched(ctx, rows, othersThan(entries, store), meter.watcher()); err != nil {
 		return err
 	}
 	for _, e := range entries {
-		if len(e.rows) > 0 && e.rows[0].OverBudget && e.rows[0].ID != e.id { // One outcome speaks for all its children.
-			e.rows = []*worksheet.Row{b.unevaluatedRow(e, worksheet.Rejected, e.rows[0].Outcome.Failures...)}
+		e.postings = nil
+		for _, row := range e.rows {
+			e.postings = append(e.postings, row.Postings...)
+		}
+		listing.Sort(e.postings)
+		if len(e.rows) > 0 && e.rows[0].OverBudget && e.rows[0].ID != e.id {
+			e.rows = []*worksheet.Row{b.oneForAll(e)}
 		}
 	}
 	return nil
+}
+
+// oneForAll returns the one outcome of a record whose children together passed its budget.
+func (b *Book) oneForAll(e *Entry) *worksheet.Row {
+	one := b.unevaluatedRow(e, worksheet.Rejected, e.rows[0].Outcome.Failures...)
+	for _, row := range e.rows {
+		one.Reads = append(one.Reads, row.Reads...)
+	}
+	return one
 }
 
 // makeRows sets the rows that are to be evaluated.
@@ -153,24 +165,4 @@ func (e *Entry) claims() (claims []record.Claim) {
 		}
 	}
 	return claims
-}
-
-// othersClaims hides the stored claims of the records that are being judged.
-type othersClaims struct {
-	store  Store
-	except map[record.Key]bool
-}
-
-func (o othersClaims) Claims(ctx context.Context, keys []sample.Key) ([]sample.Claim, error) {
-	stored, err := o.store.Claims(ctx, keys)
-	if err != nil {
-		return nil, err
-	}
-	claims := make([]sample.Claim, 0, len(stored))
-	for i := range stored {
-		if !o.except[stored[i].Source] {
-			claims = append(claims, stored[i].Claim)
-		}
-	}
-	return claims, nil
 }

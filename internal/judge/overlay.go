@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -19,11 +20,12 @@ type Database interface {
 	Readers(ctx context.Context, keys []sample.Key) ([]record.Key, error)
 }
 
-// An overlay is a [Store] of the claims that a trial's records make, laid over
-// those of a database. It also knows which records a change of claims makes stale.
+// An overlay is a [Store] of the claims and listings of a trial's records, laid over
+// those of a database. It also knows which records a change makes stale.
 type overlay struct {
 	database Database // nil if there is none
 	packer   packer
+	overlayListings
 
 	records []trialRecord
 	// numbers finds a record by its key. Without a database, records have no keys.
@@ -34,6 +36,8 @@ type overlay struct {
 	readers  keyLists
 	stale    []number
 	replaced map[record.Key]uint64
+	// listed has the marks of the records whose listings are no longer those of the database.
+	listed map[number]listing.Marks
 }
 
 // A number is an index into an overlay's records.
@@ -111,12 +115,34 @@ func (o *overlay) Claims(ctx context.Context, keys []sample.Key) (claims []recor
 	return claims, nil
 }
 
-// absorb takes in the claims and reads of a judged batch, and marks stale the
-// records outside it that read a sample which it changed.
+// recallListings tells entries where the trial has listed them.
+func (o *overlay) recallListings(batch []*Entry) {
+	if len(o.listed) == 0 {
+		return
+	}
+	for _, e := range batch {
+		if n, found := o.lookUp(e); found {
+			if marks, relisted := o.listed[n]; relisted {
+				e.listed = marks
+			}
+		}
+	}
+}
+
+// absorb takes in the claims, listings and reads of a judged batch, and marks stale
+// the records outside it that read something which it changed.
 func (o *overlay) absorb(ctx context.Context, batch []*Entry) error {
 	var changed []sample.Key
+	var listings listing.Change
 	for _, e := range batch {
 		changed = o.absorbClaims(e, changed)
+		// A file's record is judged again without what is stored, so its marks are always kept.
+		if marks := listing.MarksOf(e.postings); marks != e.listed || e.fromFile && marks != "" {
+			changed, o.listed[o.assign(e)] = listings.Note(e.listed, e.postings, changed), marks
+		}
+	}
+	if err := o.apply(ctx, &listings); err != nil {
+		return err
 	}
 	for _, key := range changed {
 		for n := range o.readers.of(key) {

@@ -143,7 +143,7 @@ func (u *unpacker) word() string {
 func (u *unpacker) time() time.Time { return time.UnixMicro(int64(u.number()) + zeroMicros).UTC() }
 
 func (p *packer) claim(c *sample.Claim) {
-	p.texts(c.Tag, c.Barcode, c.RecordID)
+	p.texts(c.Tag, c.Barcode, c.RecordID, c.Values)
 	p.words(c.Class, c.Field, c.Product, c.Table, c.Upload, c.Location)
 	p.numbers(uint64(c.Line), uint64(c.Generation), c.Position, uint64(c.Child))
 	p.flag(c.Shared)
@@ -158,7 +158,7 @@ func (p *packer) claim(c *sample.Claim) {
 }
 
 func (u *unpacker) claim() (c sample.Claim) {
-	c.Tag, c.Barcode, c.RecordID = u.text(), u.text(), u.text()
+	c.Tag, c.Barcode, c.RecordID, c.Values = u.text(), u.text(), u.text(), u.text()
 	c.Class, c.Field, c.Product, c.Table, c.Upload, c.Location = u.word(), u.word(), u.word(), u.word(), u.word(), u.word()
 	c.Line, c.Generation, c.Position, c.Child = u.int(), u.int(), u.number(), u.int()
 	c.Shared, c.Pooled, c.Start, c.End = u.flag(), u.flag(), u.time(), u.time()

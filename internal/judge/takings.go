@@ -102,6 +102,7 @@ type storedRow struct {
 func (t *Trial) beatenRows(ctx context.Context, keys []record.Key) (map[storedRow]string, []sample.Key, error) {
 	batch, err := t.recall(ctx, keys)
 	if err == nil {
+		t.recallListings(batch)
 		err = t.book.Judge(ctx, batch, &t.overlay, nil)
 	}
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/spill"
 	"github.com/niclstream/niclstream/worksheet"
@@ -19,12 +20,12 @@ var (
 )
 
 // A Trial works out what the workers would store, and stores nothing. It holds
-// the samples in memory, and puts all else aside in temporary files.
+// samples and listings in memory, and puts all else aside in temporary files.
 type Trial struct {
 	// Mark, if set, sees each row before it is evaluated. See [Book.Judge].
 	Mark func(*worksheet.Row)
 	// Observe, if set, is told the verdict on a stored record each time it is judged.
-	// The last one counts. Without it, only records that can make samples are judged.
+	// The last one counts. Without it, only records that bear on others are judged.
 	Observe func(Verdict)
 
 	book *Book
@@ -44,14 +45,17 @@ type trialState struct {
 
 // NewTrial returns a trial of a book over a database, which may be nil. It must be closed.
 func NewTrial(book *Book, database Database) *Trial {
-	return &Trial{book: book, overlay: overlay{database: database, numbers: map[record.Key]number{}, replaced: map[record.Key]uint64{}}}
+	return &Trial{book: book, overlay: overlay{
+		database: database, overlayListings: newOverlayListings(database),
+		numbers: map[record.Key]number{}, replaced: map[record.Key]uint64{}, listed: map[number]listing.Marks{},
+	}}
 }
 
 // Close removes the trial's temporary files.
 func (t *Trial) Close() error { return errors.Join(t.inputs.Close(), t.outcomes.Close()) }
 
 // Replace has the trial take an upload as replaced through a sequence. makers are
-// its stored records that make samples.
+// its stored records that make samples or are listed.
 func (t *Trial) Replace(upload record.Upload, through uint64, makers []record.Key) {
 	t.replaced[upload.Key()] = through
 	for _, key := range makers {
@@ -110,9 +114,9 @@ func (t *Trial) loadStale(ctx context.Context, stale []number) (batch []*Entry, 
 	return append(batch, stored...), stale, err
 }
 
-// bearsOnOthers reports whether a stored entry makes samples, or could.
+// bearsOnOthers reports whether a stored entry makes samples or is listed, or could.
 func (e *Entry) bearsOnOthers() bool {
-	return e.stored.ClaimDigest != 0 || e.table.Sheet != nil && e.table.Sheet.MakesSamples()
+	return e.stored.ClaimDigest != 0 || e.listed != "" || e.table.Sheet != nil && e.table.Sheet.BearsOnOthers()
 }
 
 // recall loads stored records with their children.
@@ -138,6 +142,7 @@ func (t *Trial) recall(ctx context.Context, keys []record.Key) (batch []*Entry, 
 
 // judge evaluates a batch, and takes its results into the overlay.
 func (t *Trial) judge(ctx context.Context, batch []*Entry) error {
+	t.recallListings(batch)
 	return t.inParts(ctx, batch, func(part []*Entry) error { return t.keep(ctx, part) })
 }
 

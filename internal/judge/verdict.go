@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -14,6 +15,7 @@ type Verdict struct {
 	// Rewrites starts with the record's own. One that changes nothing has Old == New.
 	Rewrites []record.Rewrite
 	claims   []record.Claim
+	postings []listing.Posting
 	judged   bool
 }
 
@@ -25,7 +27,7 @@ func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	}
 	own := b.newStored(e, e.key, e.id)
 	own.Source = e.merged
-	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, claims: e.claims(), judged: true}
+	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, claims: e.claims(), postings: e.postings, judged: true}
 	v.Rewrites = b.appendRows(v.Rewrites, e, own)
 	v.Rewrites = b.appendUnknownFormerRows(v.Rewrites, e)
 	e.rows = nil // Those of a large record would take much of the memory that storing it needs.
@@ -37,7 +39,7 @@ func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	if own.Outcome.Status == "" && (hadOutcome || deletedAlone) {
 		own.Outcome.Status = worksheet.Deleted
 	}
-	own.Reads = sortedKeys(own.Reads)
+	own.Reads, own.Listings = sortedKeys(own.Reads), listing.MarksOf(e.postings)
 	own.ClaimKeys, own.ClaimDigest = claimKeys(v.claims), record.ClaimDigest(v.claims)
 	for i := range v.Rewrites {
 		stamp(&v.Rewrites[i], clock)
@@ -158,8 +160,8 @@ func sameEnvelope(a, b *worksheet.Outcome) bool {
 
 func sameBesideOutcome(a, b *record.Stored) bool {
 	sameActivity := a.Start.UnixMicro() == b.Start.UnixMicro() && a.End.UnixMicro() == b.End.UnixMicro() && a.Location == b.Location
-	sameSamples := a.ClaimDigest == b.ClaimDigest && slices.Equal(a.Reads, b.Reads)
-	return sameActivity && sameSamples && a.Revision.Equal(b.Revision) && a.Lab == b.Lab && record.Same(&a.Source, &b.Source)
+	sameTies := a.ClaimDigest == b.ClaimDigest && a.Listings == b.Listings && slices.Equal(a.Reads, b.Reads)
+	return sameActivity && sameTies && a.Revision.Equal(b.Revision) && a.Lab == b.Lab && record.Same(&a.Source, &b.Source)
 }
 
 // OutcomeChanged reports whether downstream has yet to hear of a rewrite.

@@ -47,6 +47,9 @@ func ClaimDigest(claims []Claim) int64 {
 		for _, parent := range c.Parents {
 			d.texts(parent.Class, parent.Tag)
 		}
+		if c.Values != "" {
+			d.texts(c.Values)
+		}
 	}
 	return int64(d.hash.Sum64())
 }

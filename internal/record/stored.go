@@ -3,6 +3,7 @@ package record
 import (
 	"time"
 
+	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
@@ -30,6 +31,7 @@ type Stored struct {
 	Reads       []sample.Key
 	ClaimKeys   []sample.Key
 	ClaimDigest int64
+	Listings    listing.Marks
 }
 
 // A Claim is a sample, with the key of the record whose row makes it.
@@ -54,7 +56,8 @@ type Changes struct {
 	DropClaims          []Link
 	AddClaims           []Claim
 	DropReads, AddReads []Link
-	// ChangedSamples holds the tags and barcodes of dropped and added claims.
+	Listings            listing.Change
+	// ChangedSamples holds the tags and barcodes of dropped and added claims, and the keys that Listings affects.
 	ChangedSamples []sample.Key
 	// SampleReaders holds the records that were evaluated and read a sample.
 	SampleReaders []Key

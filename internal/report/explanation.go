@@ -26,12 +26,28 @@ func Explanation(w io.Writer, file string, row *worksheet.Row) error {
 		fmt.Fprintf(&b, "  %s = %s\n    typed   %s\n", Printable(field.Field), Printable(cmp.Or(field.Value, "(not created)")), typed)
 		writeSteps(&b, "create", field.Create)
 		writeSteps(&b, "check", field.Check)
+		writeOtherRows(&b, &field)
 	}
 	if err := Outcome(&b, file, o); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, b.String()+"\n")
 	return err
+}
+
+func writeOtherRows(b *strings.Builder, field *worksheet.Explanation) {
+	label := "read"
+	for _, other := range field.OtherRows {
+		line := fmt.Sprintf("%s: %s of %s", other.Rule, other.Where, other.Table)
+		if other.Field != "" {
+			line += fmt.Sprintf(", where %s = %s", other.Field, other.Value)
+		}
+		fmt.Fprintf(b, "    %-7s %s\n", label, Printable(line))
+		label = ""
+	}
+	if field.MoreRows > 0 {
+		fmt.Fprintf(b, "    %-7s and %s\n", label, Count(field.MoreRows, "more row"))
+	}
 }
 
 func writeSteps(b *strings.Builder, script string, steps []worksheet.Step) {

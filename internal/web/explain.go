@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/web/access"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -15,8 +16,15 @@ type explainedField struct {
 	Description, Units string
 	// Mark is that of the field's gravest note. Notes leaves out the messages that
 	// a step already shows.
-	Mark  string
-	Notes []note
+	Mark   string
+	Notes  []note
+	Others []otherRow
+}
+
+// An otherRow is a row that a field read. Link is empty unless the viewer may open it.
+type otherRow struct {
+	worksheet.OtherRow
+	Link string
 }
 
 // explain evaluates a record again, under the workbook that judged it.
@@ -54,7 +62,20 @@ func (s *site) explain(r *request, body *recordPage) error {
 	if body.Fields = explainedFields(table, row); len(body.Fields) == 0 {
 		body.Unexplained = "No rule ran on this record."
 	}
+	for i := range body.Fields {
+		body.Fields[i].linkOtherRows(r.viewer)
+	}
 	return s.addSamples(r, body, row)
+}
+
+func (f *explainedField) linkOtherRows(viewer *access.Viewer) {
+	for _, read := range f.OtherRows {
+		other := otherRow{OtherRow: read}
+		if viewer.Sees(read.Lab) {
+			other.Link = recordLink(read.Product, read.Table, read.RecordID)
+		}
+		f.Others = append(f.Others, other)
+	}
 }
 
 // explainedFields leaves out a blank field with no script.

@@ -33,6 +33,8 @@ type Claim struct {
 	Child                            int
 	Start, End                       time.Time // zero if the row has none
 	Location                         string
+	// Values holds, packed, those of the row's values that SAMPLE_VALUE reads.
+	Values string
 }
 
 // Ref returns the name by which children refer to the sample.

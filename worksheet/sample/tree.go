@@ -33,8 +33,12 @@ func (v *View) walk() {
 		v.visit(f.claim.Ref())
 	}
 	v.direct = len(v.ancestors)
+	v.levels = append(v.levels[:0], v.direct)
 	var last []Ref
 	for i := 0; i < len(v.ancestors); i++ { //nolint:intrange // It grows meanwhile.
+		if i == v.levels[len(v.levels)-1] {
+			v.levels = append(v.levels, len(v.ancestors))
+		}
 		parents := v.ancestors[i].Parents
 		if slices.Equal(parents, last) {
 			continue

@@ -43,6 +43,7 @@ type View struct {
 	walked    bool
 	ancestors []*Claim
 	direct    int             // how many of ancestors are claims on the needed samples
+	levels    []int           // where in ancestors each step up the tree ends
 	visited   map[*Claim]bool // the ancestors past the first few
 
 	mostAncestors, mostReads int // where a walk stops

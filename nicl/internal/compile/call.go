@@ -85,6 +85,9 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 		s.blanksCell = s.blanksCell || f.Name == "VOID"
 	}
 	s.uses |= f.Uses
+	if f.Name == "SKIP" {
+		s.noteSkip(n.Span)
+	}
 	s.lintCall(f, n, nodes, args, ctx)
 	s.lintValidator(f, n, nodes, args)
 	c, ok := p.prepare(site)
@@ -125,6 +128,8 @@ func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, 
 		arg.Implied = c.isIn
 	case eval.Field:
 		c = s.fieldArgument(n)
+	case eval.Name:
+		c = s.nameArgument(n)
 	case eval.Lazy, eval.Condition:
 		before := s.nodes
 		c, arg.Local = s.lazyArgument(param, n, ctx)
@@ -145,17 +150,24 @@ func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, 
 	return c, arg
 }
 
-func (s *script) fieldArgument(n syntax.Node) code {
-	var name string
+// fieldName returns the name that an argument is, bare, in quotes or as @.
+func (s *script) fieldName(n syntax.Node) (name string, ok bool) {
 	switch n := n.(type) {
 	case *syntax.Name:
-		name = n.Text
+		return n.Text, true
 	case *syntax.Literal:
-		name = n.Value.String()
+		return n.Value.String(), true
 	case *syntax.InValue:
-		name = s.name()
-	default:
-		return s.errorf(n.Extent(), "expected the name of a field")
+		return s.name(), true
+	}
+	s.errorf(n.Extent(), "expected the name of a field")
+	return "", false
+}
+
+func (s *script) fieldArgument(n syntax.Node) code {
+	name, ok := s.fieldName(n)
+	if !ok {
+		return unknown()
 	}
 	slot, ok := s.program.Slots[name]
 	switch {

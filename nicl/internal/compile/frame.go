@@ -123,6 +123,7 @@ type script struct {
 	blanksCell        bool // it names VOID
 	readsNeeds        *syntax.Span
 	uses              eval.Uses
+	skips             []skipSoFar
 	failed, overgrown bool
 }
 

@@ -36,6 +36,7 @@ func (f *frame) link() {
 			facts.Reads = f.withVisible(facts.Reads)
 		}
 	}
+	f.summariseChecksAndSkips(everyUse)
 }
 
 // linkNeeds makes whatever derives from samples wait for the registers that find them.

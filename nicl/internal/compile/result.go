@@ -39,6 +39,10 @@ type Facts struct {
 	Uses, CheckUses eval.Uses
 	// Reads lists the registers that creating the value may read.
 	Reads []int
+	// CheckReads lists those that the check reads.
+	CheckReads []int
+	RowCalls   []RowCall
+	Skips      []Skip
 	// Calls lists the definitions of the workbook's functions that the create script expands.
 	Calls []string
 }

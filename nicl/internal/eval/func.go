@@ -122,6 +122,8 @@ const (
 	Condition
 	// Field arguments are the name of a register, bare or in quotes. Site.Field gives its slot.
 	Field
+	// Name arguments are written as Field arguments are, and are that text. The function finds what they name.
+	Name
 )
 
 // Implied says when the in-value is the first argument.
@@ -152,6 +154,7 @@ const (
 	UsesSiblings
 	// UsesRecord is for anything else about the record or the register at hand.
 	UsesRecord
+	UsesRows
 )
 
 // IsValidator reports whether f passes its first argument on or fails.

@@ -58,6 +58,8 @@ type Compiler interface {
 	ReadNeeds()
 	// UseSamples records what the register does with samples, and refuses it where it may not stand.
 	UseSamples(use SampleUse) error
+	// ReadRows records a call that reads other rows, and returns its number for the RowsHost.
+	ReadRows(call RowCall) int
 	// NameClasses records the sample classes that the call names.
 	NameClasses(classes []string)
 }
