@@ -11,11 +11,11 @@ import (
 
 // answer is how a case came out. With nothing else set, it is Value.
 type answer struct {
-	Error       string
-	Failure     *Failure
-	Skipped, OK bool
-	Value       value.Value
-	Warnings    []Failure
+	Error         string
+	Failure       *Failure
+	Skipped, OK   bool
+	Value, Fields value.Value
+	Warnings      []Failure
 }
 
 func (c *testCase) answer(engine *Engine, slot int) answer {
@@ -43,6 +43,10 @@ func (a answer) encode() json.RawMessage {
 		out = []byte(`{"skipped":true`)
 	case a.OK:
 		out = []byte(`{"ok":true`)
+		if !a.Fields.IsBlank() {
+			wrapped := a.Fields.AppendCaseJSON(nil)
+			out = slices.Concat(out, []byte(`,"fields":`), wrapped[len(`{"map":`):len(wrapped)-1])
+		}
 	default:
 		out = a.Value.AppendCaseJSON([]byte(`{"value":`))
 	}
@@ -57,6 +61,9 @@ func (a answer) satisfies(want json.RawMessage) bool {
 		return false
 	}
 	for key, raw := range wanted {
+		if key == "fields" {
+			raw = slices.Concat([]byte(`{"map":`), raw, []byte("}"))
+		}
 		v, err := value.ParseCaseJSON(raw)
 		if err != nil || !a.has(key, v) {
 			return false
@@ -69,9 +76,13 @@ func (a answer) has(key string, wanted value.Value) bool {
 	mentioned := func(text string) bool { return wanted.IsTrue() || strings.Contains(text, wanted.String()) }
 	switch key {
 	case "value":
-		// As JSON, a set is a list; as keys, the order of a map does not count.
-		got, err := value.ParseCaseJSON(a.Value.AppendCaseJSON(nil))
-		return a.Error == "" && a.Failure == nil && !a.Skipped && !a.OK && err == nil && bytes.Equal(got.AppendKey(nil), wanted.AppendKey(nil))
+		return a.Error == "" && a.Failure == nil && !a.Skipped && !a.OK && sameInJSON(a.Value, wanted)
+	case "fields":
+		return a.OK && !slices.ContainsFunc(wanted.Keys(), func(name string) bool {
+			got, isSet := a.Fields.Get(name)
+			want, _ := wanted.Get(name)
+			return !isSet || !sameInJSON(got, want)
+		})
 	case "ok":
 		return a.OK == wanted.IsTrue()
 	case "skipped":
@@ -86,4 +97,10 @@ func (a answer) has(key string, wanted value.Value) bool {
 		return slices.ContainsFunc(a.Warnings, func(w Failure) bool { return mentioned(w.Message) })
 	}
 	return false
+}
+
+// sameInJSON compares values as a case holds them: a set is a list, and the order of a map does not count.
+func sameInJSON(v, wanted value.Value) bool {
+	got, err := value.ParseCaseJSON(v.AppendCaseJSON(nil))
+	return err == nil && bytes.Equal(got.AppendKey(nil), wanted.AppendKey(nil))
 }

@@ -18,7 +18,7 @@ type CaseResult struct {
 	// Script is the case's script, if it could be read.
 	Script string
 	// Answer is one line of JSON: {"value": V}, {"ok": true}, {"skipped": true},
-	// {"fail": RULE, "message": …} or {"error": …}.
+	// {"fail": RULE, "message": …} or {"error": …}. Beside "ok", a script in another language has the "fields" that it set.
 	Answer json.RawMessage
 	// Want is the case's own right answer, or nil.
 	Want json.RawMessage
@@ -29,7 +29,7 @@ type CaseResult struct {
 }
 
 // RunCase evaluates a case: a JSON object with "script", and optionally "in",
-// "set", "check" and "want", as the language reference describes. A case that
+// "set", "check", "language" and "want", as the language reference describes. A case that
 // cannot be read has an error as its answer, and never passes. The host may be nil.
 func RunCase(line []byte, options Options, host Host) CaseResult {
 	var c testCase
@@ -41,12 +41,13 @@ func RunCase(line []byte, options Options, host Host) CaseResult {
 }
 
 type testCase struct {
-	Script  *string         `json:"script"`
-	Check   bool            `json:"check"`
-	In      caseValue       `json:"in"`
-	Set     caseValues      `json:"set"`
-	Want    json.RawMessage `json:"want"`
-	Omitted string          `json:"omitted"`
+	Script   *string         `json:"script"`
+	Language string          `json:"language"`
+	Check    bool            `json:"check"`
+	In       caseValue       `json:"in"`
+	Set      caseValues      `json:"set"`
+	Want     json.RawMessage `json:"want"`
+	Omitted  string          `json:"omitted"`
 
 	// The rest stand in for a workbook and a record.
 	Type      string                `json:"dataType"`
@@ -111,6 +112,15 @@ func (c *caseCode) UnmarshalJSON(data []byte) error {
 const caseField = "the value"
 
 func (c *testCase) run(options Options, host Host) answer {
+	if host == nil {
+		host = EmptyHost{}
+	}
+	switch language, err := ParseLanguage(c.Language); {
+	case err != nil:
+		return answer{Error: err.Error()}
+	case language != nil:
+		return c.runIn(language, options, host)
+	}
 	registers, set, err := c.registers()
 	if err == nil {
 		options, err = c.extend(options)
@@ -127,9 +137,6 @@ func (c *testCase) run(options Options, host Host) answer {
 		engine.Set(slot, Value(v))
 	}
 	engine.Set(own, Value(c.In.Value))
-	if host == nil {
-		host = EmptyHost{}
-	}
 	engine.Run(caseHost{host, c, registers})
 	return c.answer(engine, own)
 }

@@ -19,6 +19,12 @@ type Calculator struct {
 
 	registers []nicl.Register
 	values    []nicl.Value
+
+	// language is nil for Nicl. In another, the session is its definitions, which run before each
+	// line, and shownFields holds the fields that they set.
+	language    *nicl.Language
+	definitions string
+	shownFields map[string]string
 }
 
 // Calculator returns a calculator whose @ is typed as in. With check it runs
@@ -32,6 +38,9 @@ func (c *Calculator) Set(name, typed string) { c.set(name, typedValue(typed)) }
 
 // Print prints a script's value. Its error is [invalid.Err] if the script is at fault.
 func (c *Calculator) Print(script string) error {
+	if c.language != nil {
+		return c.evaluateIn(script, asPlainText)
+	}
 	result, ok := c.evaluate(script)
 	if !ok {
 		return invalid.Err
@@ -86,14 +95,8 @@ func (c *Calculator) evaluate(script string) (result calculation, ok bool) {
 		engine.Set(slot, v)
 	}
 	engine.Run(c.host)
-	for _, warning := range engine.Warnings() {
-		fmt.Fprintf(c.notes, "warning: %s\n", report.Printable(warning.Message))
-	}
-	for _, failure := range engine.Failures() {
-		fmt.Fprintf(c.notes, "%s: %s\n", failure.Rule, report.Printable(failure.Message))
-	}
 	switch v := engine.Value(len(c.registers)); {
-	case engine.Failures() != nil:
+	case !c.note(engine.Warnings(), engine.Failures()):
 		return result, false
 	case engine.Skipped():
 		return calculation{value: c.in, shown: "skipped"}, true
@@ -102,4 +105,15 @@ func (c *Calculator) evaluate(script string) (result calculation, ok bool) {
 	default:
 		return calculation{value: v, kind: v.Kind(), shown: v.Literal()}, true
 	}
+}
+
+// note prints warnings and failures, and reports whether there is no failure.
+func (c *Calculator) note(warnings, failures []nicl.Failure) bool {
+	for _, warning := range warnings {
+		fmt.Fprintf(c.notes, "warning: %s\n", report.Printable(warning.Message))
+	}
+	for _, failure := range failures {
+		fmt.Fprintf(c.notes, "%s: %s\n", failure.Rule, report.Printable(failure.Message))
+	}
+	return failures == nil
 }

@@ -60,9 +60,13 @@ func (c *Calculator) prompt() error {
 	editor.SetTabCompletionStyle(liner.TabPrints)
 	editor.SetWordCompleter(c.complete)
 	defer keepHistory(editor)()
-	fmt.Fprintln(c.out, `Nicl. Type "help" for the functions, and "quit" to leave.`)
+	title := "Nicl"
+	if c.language != nil {
+		title = c.language.String()
+	}
+	fmt.Fprintln(c.out, title+`. Type "help" for the functions, and "quit" to leave.`)
 	for {
-		line, err := editor.Prompt("nicl> ")
+		line, err := editor.Prompt(strings.ToLower(title) + "> ")
 		if line = strings.TrimSpace(line); err == nil && line != "" {
 			editor.AppendHistory(line)
 			err = c.respond(line)
@@ -106,7 +110,9 @@ func (c *Calculator) respond(line string) error {
 		return errQuit
 	case word == "help":
 		return c.help(strings.TrimSpace(topic))
-	case strings.HasPrefix(line, "#"):
+	case c.language != nil && line != "":
+		return c.evaluateIn(line, asJSON)
+	case c.language != nil || strings.HasPrefix(line, "#"):
 		return nil
 	case definition.MatchString(line):
 		functions, diagnostics := c.options.Functions.Extend(line)
@@ -133,12 +139,17 @@ func (c *Calculator) respond(line string) error {
 
 func (c *Calculator) help(topic string) error {
 	text, err := nicl.Help(topic, c.options.Functions)
+	introduction := promptHelp
+	if c.language != nil {
+		text, err = c.language.Help(topic)
+		introduction = languageHelp
+	}
 	if err != nil {
 		fmt.Fprintln(c.notes, report.Printable(err.Error()))
 		return invalid.Err
 	}
 	if topic == "" {
-		text = promptHelp + text
+		text = introduction + text
 	}
 	_, err = fmt.Fprint(c.out, report.PrintableLines(text))
 	return err
@@ -148,6 +159,9 @@ func (c *Calculator) complete(line string, at int) (head string, names []string,
 	before := string([]rune(line)[:at])
 	head = strings.TrimRightFunc(before, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
 	candidates := nicl.FunctionNames(c.options.Functions)
+	if c.language != nil {
+		candidates = c.language.FunctionNames()
+	}
 	for _, r := range c.registers {
 		candidates = append(candidates, r.Name)
 	}
