@@ -1,6 +1,7 @@
 package pipeline_test
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
+	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/internal/web/draft"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
@@ -75,6 +77,12 @@ func useEverything(t *testing.T, stack *pipelinetest.Stack) {
 	must(t, err)
 	_, err = shelf.Put(t.Context(), "a.csv", strings.NewReader("n"), 1)
 	must(t, err)
+	must(t, stack.Stream.PublishDataset(t.Context(), []byte("title: Numbers")))
+	openDB := func(ctx context.Context) (*sink.DB, error) { return sink.Open(ctx, stack.DatabaseURL) }
+	for _, name := range []string{"first", "second"} {
+		_, err = admin.Release(t.Context(), stack.Stream, openDB, name, "")
+		must(t, err)
+	}
 	eventually.Succeeds(t, worker.Ready)
 	must(t, stack.Stream.Denied())
 }

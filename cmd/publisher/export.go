@@ -15,6 +15,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/internal/export"
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/report/console"
 )
 
@@ -51,7 +52,7 @@ func (c *exportCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if c.Format != nil {
 		format = export.FormatNamed(*c.Format)
 	}
-	if format.Binary && c.Out == "" && term.IsTerminal(int(os.Stdout.Fd())) {
+	if format.Binary && isTerminal(c.Out) {
 		return fmt.Errorf("%s is not for a terminal; name a file with --out", format.Name)
 	}
 	client, err := c.NATS.Open(ctx, log)
@@ -91,9 +92,15 @@ func (c *exportCommand) Run(ctx context.Context, log *slog.Logger) error {
 	return console.Export(os.Stderr, sheet, rows, counts)
 }
 
-// writeOut has write fill a file, or standard output if the path is empty or "-".
+func isStdout(path string) bool   { return path == "" || path == "-" }
+func isTerminal(path string) bool { return isStdout(path) && term.IsTerminal(int(os.Stdout.Fd())) }
+
+// writeOut has write fill a file, or standard output.
 func writeOut(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
+	switch {
+	case isTerminal(path):
+		return write(report.PrintableCells(os.Stdout))
+	case isStdout(path):
 		return write(os.Stdout)
 	}
 	return export.WriteFile(path, write)
