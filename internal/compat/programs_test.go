@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -102,6 +103,9 @@ func (d *deployment) sync(file string) string {
 	return d.publisher("fulcrum sync --fulcrum-token test --fulcrum-rate 1000000 --fulcrum-url " + api.URL)
 }
 
+// historyCursor is a member that a sync adds to a released cursor. It holds the time of the sync.
+var historyCursor = regexp.MustCompile(`,"history":"[^"]*"`)
+
 // buckets lists the registered uploads and the cursors.
 func (d *deployment) buckets() (entries lines) {
 	d.t.Helper()
@@ -114,7 +118,7 @@ func (d *deployment) buckets() (entries lines) {
 		for _, key := range slices.Sorted(slices.Values(keys)) {
 			entry, err := bucket.Get(ctx, key)
 			must(d.t, err)
-			entries.addf("%s %s %s", name, key, entry.Value())
+			entries.addf("%s %s %s", name, key, historyCursor.ReplaceAll(entry.Value(), nil))
 		}
 	}
 	return entries
