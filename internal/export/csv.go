@@ -36,8 +36,9 @@ func (t *Table) WriteCSV(w io.Writer, source Source, observe func(row *Row, cell
 	return cmp.Or(err, out.Error())
 }
 
-// GuardCell puts a space before text that a spreadsheet would run.
+// GuardCell puts a space before text that a spreadsheet would run, and escapes what a terminal would.
 func GuardCell(text string) string {
+	text = report.PrintableCell(text)
 	startsPlainly := text == "" || 'A' <= text[0] && text[0] <= 'z' || '0' <= text[0] && text[0] <= '9'
 	if startsPlainly || report.SafeCell(text) == text {
 		return text

@@ -1,6 +1,10 @@
 package export
 
-import "io"
+import (
+	"io"
+
+	"github.com/niclstream/niclstream/internal/report"
+)
 
 // writeJSONLines gives every object all the keys, and a field that may be a list
 // always an array, so that a reader can tell the layout from any one line.
@@ -19,7 +23,7 @@ func writeJSONLines(w io.Writer, table *Table, source Source) error {
 			}
 			line = value.appendJSON(append(line, members[i]...))
 		}
-		line = append(line, "}\n"...)
+		line = report.EscapeJSON(append(line, "}\n"...), 0)
 		_, err := w.Write(line)
 		return err
 	})

@@ -101,3 +101,12 @@ func TestFileNamesAreSafeAndDistinct(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestNoTextFormatCarriesWhatATerminalWouldActOn(t *testing.T) {
+	table, from := tableOf(t, "note,string,"), rows(`{"note":"a\u001b[2J\u009b\u202eb"}`)
+	for format, want := range map[string]string{"csv": `r1,a\x1b[2J\u009b\u202eb,`, "jsonl": `"note":"a\u001b[2J\u009b\u202eb"`} {
+		if got := write(t, format, table, from); !bytes.Contains(got, []byte(want)) {
+			t.Errorf("%s is %q, want %s in it", format, got, want)
+		}
+	}
+}
