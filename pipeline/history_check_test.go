@@ -18,6 +18,7 @@ import (
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
+	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -148,6 +149,27 @@ func TestThePagesForetellWhatWorkersMakeOfAFileAfterAnyHistory(t *testing.T) {
 				if diff := cmp.Diff(timeless(t, stored), timeless(t, foretold)); diff != "" || len(foretold) != opened.Inputs {
 					t.Fatalf("Postgres (-) and the pages' %d outcomes of %d rows (+) differ:\n%s", len(foretold), opened.Inputs, diff)
 				}
+			}
+		})
+	}
+}
+
+func TestADryRunForetellsAReplayThatAddsOrChangesRulesAcrossRows(t *testing.T) {
+	for seed := range uint64(*histories) / 2 {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			h := startHistory(t, seed)
+			h.steps(80)
+			h.stack.AwaitIdle()
+			// Another key for PREVIOUS moves every listing of the table.
+			files := acrossWorkbook(5)
+			files["rules2.csv"].Data = bytes.Replace(files["rules2.csv"].Data, []byte("PREVIOUS(n, tag)"), []byte("PREVIOUS(n, day)"), 1)
+			forecast, err := pipeline.DryRun(t.Context(), h.stack.Stream, h.stack.DB, pipelinetest.Load(t, files), sink.Scope{}, func(int) {})
+			must(t, err)
+			h.stack.Publish(files)
+			changed := slices.DeleteFunc(h.stack.Replay(sink.Scope{}).Report, func(c sink.Transition) bool { return !c.Changed })
+			if diff := cmp.Diff(changed, forecast.Transitions); diff != "" || len(changed) == 0 {
+				t.Errorf("the replay's %d changes (-) and the dry run's (+) differ:\n%s", len(changed), diff)
 			}
 		})
 	}
