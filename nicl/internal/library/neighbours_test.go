@@ -35,13 +35,8 @@ var neighbours = []neighbour{
 
 // An entry is a line of a neighbour's cases.
 type entry struct {
-	From, Original, Script, Note, Omitted string
-	Set                                   json.RawMessage
-	Want                                  struct {
-		Value json.RawMessage
-		Fail  string
-	}
-	line []byte
+	From, Original, Script, Omitted string
+	line                            []byte
 }
 
 func readEntries(t *testing.T, path ...string) []entry {

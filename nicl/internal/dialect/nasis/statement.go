@@ -148,7 +148,8 @@ func (p *parser) statement() (e expr) {
 		}
 		return e
 	}
-	if !p.AtEnd() && !p.Accept(".") {
+	// At a prompt more lines will follow, so even the last needs its period.
+	if !p.Accept(".") && (!p.AtEnd() || p.Mode == dialect.Prompt) {
 		p.Expected("a period to end the statement")
 	}
 	return e
