@@ -80,6 +80,8 @@ func TestParquetHoldsEveryValueExactly(t *testing.T) {
 		{"dateTime,", "MICROS", []string{`"0001-01-01T00:00:00Z"`, `"2024-05-01T08:00:00.000001Z"`}},
 		{"dateTime,", "NANOS", []string{`"2024-05-01T08:00:00.000000001Z"`}},
 		{"dateTime,", "STRING", []string{`"1500-01-01T00:00:00Z"`, `"2024-05-01T08:00:00.000000001Z"`}},
+		{"date,", "DATE", []string{`"1965-05-01"`, `"9999-12-31"`}},
+		{"boolean,", "BOOLEAN", []string{"true", "null", "false"}},
 		{"string,", "STRING", []string{`"=1+1"`, `"007"`, `"é\n"`}},
 		{"real,[SPLIT_BY('|')]", "DECIMAL(38,2)", []string{"[1.25,null,-3]", "null", "4"}},
 	} {
