@@ -21,6 +21,8 @@ const (
 type Position struct {
 	// Check is true in a register's check script, and false in its create script.
 	Check bool
+	// Version is an index into the versions of the register's [History], and 0 if it has none.
+	Version int
 	// Offset and Length count bytes.
 	Offset, Length int
 	// Line and Column count from 1 within the script; Column counts characters.
@@ -52,10 +54,10 @@ func locate(source string, check bool, start, end int) Position {
 	}
 }
 
-func newDiagnostic(source string, d compile.Diagnostic) Diagnostic {
+func newDiagnostic(at Position, d compile.Diagnostic) Diagnostic {
 	severity := SeverityError
 	if d.Warning {
 		severity = SeverityWarning
 	}
-	return Diagnostic{Register: d.Register, Position: locate(source, d.Check, d.Start, d.End), Severity: severity, Message: d.Message, Futile: d.Futile}
+	return Diagnostic{Register: d.Register, Position: at, Severity: severity, Message: d.Message, Futile: d.Futile}
 }

@@ -47,6 +47,10 @@ func (e *Engine) Set(slot int, v Value) { e.machine.Set(slot, value.Value(v)) }
 // SetText. It is called after SetText.
 func (e *Engine) SetCell(slot int, cell string) { e.machine.SetCell(slot, cell) }
 
+// MarkPlain says that a register's cell is in the language's own spelling, as a JSON
+// number is, so that no [CellReader] is asked to read it in the record's.
+func (e *Engine) MarkPlain(slot int) { e.machine.MarkPlain(slot) }
+
 // Refuse takes the place of SetText for a cell that the caller could not read.
 // The register fails under the given rule, with the given message.
 func (e *Engine) Refuse(slot int, rule, cell, message string) {

@@ -37,26 +37,19 @@ func build(registers []Register, options Options) (*eval.Program, []Info, []Diag
 	for i, r := range registers {
 		declarations[i] = eval.Declaration{
 			Name: r.Name, Description: r.Description, Type: value.Type(r.Type), Create: r.Create, Check: r.Check,
-			List: r.List, Role: eval.Role(r.Role), FindsSample: r.FindsSample,
+			List: r.List, Role: eval.Role(r.Role), FindsSample: r.FindsSample, Versions: r.History.declare(),
 		}
 	}
 	result := compile.Frame(declarations, (*compile.Functions)(options.Functions), options.scope())
 	var diagnostics []Diagnostic
 	for _, d := range result.Diagnostics {
-		diagnostics = append(diagnostics, newDiagnostic(registers[d.Register].script(d.Check), d))
+		diagnostics = append(diagnostics, newDiagnostic(registers[d.Register].locate(d.Check, d.Start, d.End), d))
 	}
 	info := make([]Info, len(registers))
 	for i, facts := range result.Facts {
 		info[i] = newInfo(&registers[i], facts)
 	}
 	return result.Program, info, diagnostics
-}
-
-func (r *Register) script(check bool) string {
-	if check {
-		return r.Check
-	}
-	return r.Create
 }
 
 // Len counts the registers.
@@ -76,7 +69,7 @@ func (f *Frame) Info(slot int) Info {
 	return info
 }
 
-// Info is what the scripts of a register do.
+// Info is what the scripts of a register do, in any of its periods.
 type Info struct {
 	// Sample is NoSample, NeedsSample, MakesSample or SharesSample.
 	Sample SampleUse
@@ -143,7 +136,7 @@ func newInfo(r *Register, facts compile.Facts) Info {
 	}
 	info.addRows(r, facts)
 	for _, class := range facts.Classes {
-		info.Classes = append(info.Classes, ClassName{class.Name, locate(r.script(class.Check), class.Check, class.Start, class.End)})
+		info.Classes = append(info.Classes, ClassName{class.Name, r.locate(class.Check, class.Start, class.End)})
 	}
 	return info
 }

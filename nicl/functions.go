@@ -16,7 +16,7 @@ func (f *Functions) Extend(source string) (*Functions, []Diagnostic) {
 	functions, found := compile.ParseFunctions(source, (*compile.Functions)(f))
 	var diagnostics []Diagnostic
 	for _, d := range found {
-		diagnostics = append(diagnostics, newDiagnostic(source, d))
+		diagnostics = append(diagnostics, newDiagnostic(locate(source, false, d.Start, d.End), d))
 	}
 	return (*Functions)(functions), diagnostics
 }

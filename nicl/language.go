@@ -126,7 +126,7 @@ func (s Snippet) diagnostics(script *dialect.Script) (diagnostics []Diagnostic) 
 			d.Start, d.End, d.Message = 0, 0, fmt.Sprintf("in the definitions, at %d:%d: %s", at.Line, at.Column, p.Message)
 		}
 		if p.Start >= script.Start || !p.Warning {
-			diagnostics = append(diagnostics, newDiagnostic(s.Script, d))
+			diagnostics = append(diagnostics, newDiagnostic(locate(s.Script, d.Check, d.Start, d.End), d))
 		}
 	}
 	return diagnostics

@@ -26,6 +26,8 @@ type Register struct {
 	// samples, such as a barcode. It is created before anything is derived from
 	// them, as the registers with EXISTS are.
 	FindsSample bool
+	// History, if set, takes the place of Create, Check and List.
+	History *History
 }
 
 // Role is a set of the things that a register tells about the activity.

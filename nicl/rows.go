@@ -39,10 +39,10 @@ type Skip struct {
 func (info *Info) addRows(r *Register, facts compile.Facts) {
 	info.CheckReads = facts.CheckReads
 	for _, c := range facts.RowCalls {
-		info.RowCalls = append(info.RowCalls, RowCall{c.Function, c.Class, c.Field, c.Keys, locate(r.script(c.Check), c.Check, c.Start, c.End)})
+		info.RowCalls = append(info.RowCalls, RowCall{c.Function, c.Class, c.Field, c.Keys, r.locate(c.Check, c.Start, c.End)})
 	}
 	for _, s := range facts.Skips {
-		info.Skips = append(info.Skips, Skip{Uses(s.Uses &^ eval.UsesRecord), locate(r.script(s.Check), s.Check, s.Start, s.End)})
+		info.Skips = append(info.Skips, Skip{Uses(s.Uses &^ eval.UsesRecord), r.locate(s.Check, s.Start, s.End)})
 	}
 }
 

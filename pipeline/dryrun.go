@@ -5,6 +5,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/record"
+	"github.com/niclstream/niclstream/internal/rulecount"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -29,10 +30,11 @@ func DryRun(ctx context.Context, client *stream.Client, db *sink.DB, workbook *w
 		return nil, err
 	}
 	examined, changes := 0, map[record.Key][]rowChange{}
+	var rules rulecount.Counter
 	err = db.Snapshot(ctx, func(snapshot *sink.Snapshot) error {
 		trial := judge.NewTrial(&judge.Book{Workbook: workbook}, snapshot)
 		defer trial.Close()
-		trial.Observe = func(v judge.Verdict) { noteChanges(changes, v) }
+		trial.Observe = func(v judge.Verdict) { noteChanges(changes, &rules, v) }
 		err := snapshot.Sources(ctx, scope.Product, scope.Table, first, through, func(keys []record.Key) error {
 			examined += len(keys)
 			progress(examined)
@@ -46,16 +48,19 @@ func DryRun(ctx context.Context, client *stream.Client, db *sink.DB, workbook *w
 	if err != nil {
 		return nil, err
 	}
-	return summarize(examined, changes), nil
+	return summarize(examined, changes, &rules), nil
 }
 
 // noteChanges keeps how a record's rows would differ, in place of what an earlier verdict said.
-func noteChanges(changes map[record.Key][]rowChange, v judge.Verdict) {
+// The others go straight to rules, where only their dates matter, so that one may count twice.
+func noteChanges(changes map[record.Key][]rowChange, rules *rulecount.Counter, v judge.Verdict) {
 	key := v.Rewrites[0].New.Key
 	delete(changes, key)
 	for _, rewrite := range v.Rewrites {
 		if change, differs := compareRows(rewrite); differs {
 			changes[key] = append(changes[key], change)
+		} else {
+			rules.Add(&rewrite.New.Outcome, 1, rulecount.At(startOf(rewrite.New)))
 		}
 	}
 }

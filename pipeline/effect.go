@@ -8,7 +8,9 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"time"
 
+	"github.com/niclstream/niclstream/internal/rulecount"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -34,7 +36,12 @@ type Effect struct {
 	// Rule is empty for a changed value.
 	Field, Rule string
 	Rows        int
-	Examples    []Example
+	// First and Last are the rows' earliest and latest start, or zero if none has one.
+	First, Last time.Time
+	// ValidFrom is set if all the rows that the rule would reject are older than those that
+	// would pass it. Dating the rule from then would free them.
+	ValidFrom time.Time
+	Examples  []Example
 }
 
 // An Example is one row of an Effect.
@@ -59,6 +66,9 @@ type rowEffect struct {
 type rowChange struct {
 	transition sink.Transition
 	effects    []rowEffect
+	start      time.Time
+	// failures are all that the row would have, without their texts.
+	failures []worksheet.Failure
 }
 
 func compareRows(rewrite sink.Rewrite) (change rowChange, differs bool) {
@@ -68,6 +78,10 @@ func compareRows(rewrite sink.Rewrite) (change rowChange, differs bool) {
 	}
 	was := &old.Outcome
 	change.transition = sink.Transition{Product: o.Product, Table: o.Table, From: was.Status, To: o.Status, Changed: true}
+	change.start = startOf(rewrite.New)
+	for _, f := range o.Failures {
+		change.failures = append(change.failures, worksheet.Failure{Field: f.Field, Rule: f.Rule})
+	}
 	add := func(kind EffectKind, field, rule, detail string) {
 		change.effects = append(change.effects,
 			rowEffect{effectKey{kind, o.Product, o.Table, field, rule}, Example{o.RecordID, o.Upload, o.Line, detail}})
@@ -91,6 +105,13 @@ func compareRows(rewrite sink.Rewrite) (change rowChange, differs bool) {
 	}
 	addMissing(NewWarning, o.Warnings, was.Warnings)
 	return change, true
+}
+
+func startOf(row *sink.Record) time.Time {
+	if row.Start.IsZero() {
+		return row.End
+	}
+	return row.Start
 }
 
 func compareValues(before, after json.RawMessage, differ func(field, detail string)) {
@@ -123,16 +144,19 @@ func showValue(value json.RawMessage) string {
 	return fmt.Sprintf("%.120s", value)
 }
 
-func summarize(examined int, changes map[sink.Key][]rowChange) *Forecast {
+// summarize adds up the changes. rules has counted the rows that would not change.
+func summarize(examined int, changes map[sink.Key][]rowChange, rules *rulecount.Counter) *Forecast {
 	transitions, effects := map[sink.Transition]int64{}, map[effectKey]*Effect{}
 	for _, rows := range changes {
 		for _, row := range rows {
-			transitions[row.transition]++
+			t := row.transition
+			transitions[t]++
+			rules.Add(&worksheet.Outcome{Product: t.Product, Table: t.Table, Status: t.To, Failures: row.failures}, 1, rulecount.At(row.start))
 			for _, e := range row.effects {
 				if effects[e.effectKey] == nil {
 					effects[e.effectKey] = &Effect{Kind: e.kind, Product: e.product, Table: e.table, Field: e.field, Rule: e.rule}
 				}
-				effects[e.effectKey].add(e.example)
+				effects[e.effectKey].add(e.example, row.start)
 			}
 		}
 	}
@@ -145,6 +169,11 @@ func summarize(examined int, changes map[sink.Key][]rowChange) *Forecast {
 		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Table, b.Table), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})
 	for _, effect := range effects {
+		if effect.Kind == NewlyFailing || effect.Kind == OtherFailure {
+			effect.ValidFrom = rules.ValidFrom(rulecount.Rule{
+				Product: effect.Product, Table: effect.Table, Status: worksheet.Rejected, Field: effect.Field, Name: effect.Rule,
+			})
+		}
 		forecast.Effects = append(forecast.Effects, *effect)
 	}
 	slices.SortFunc(forecast.Effects, func(a, b Effect) int {
@@ -155,8 +184,9 @@ func summarize(examined int, changes map[sink.Key][]rowChange) *Forecast {
 }
 
 // add counts a row, and keeps the first few by upload and line as examples.
-func (e *Effect) add(example Example) {
-	e.Rows++
+func (e *Effect) add(example Example, start time.Time) {
+	starts := rulecount.Starts{First: e.First, Last: e.Last}.With(rulecount.At(start))
+	e.Rows, e.First, e.Last = e.Rows+1, starts.First, starts.Last
 	e.Examples = append(e.Examples, example)
 	slices.SortFunc(e.Examples, func(a, b Example) int {
 		return cmp.Or(cmp.Compare(a.Upload, b.Upload), cmp.Compare(a.Line, b.Line), cmp.Compare(a.RecordID, b.RecordID))

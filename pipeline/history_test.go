@@ -74,10 +74,23 @@ P.1,lab,twin,string,,"[IF n > 4, NO_DUPLICATE(n)]"
 P.1,lab,cores,string,"[GROUP('field.id', n)]",
 `
 
-// acrossWorkbook is treeWorkbook with rules across rows.
+// datedRules change from one of the histories' three days to the next. The start of
+// split and lab comes from their samples, so an edit to a parent changes a child's rules.
+const datedRules = `productID,table,fieldName,dataType,parserToCreate,entryValidationRulesParser,lovName,validFrom,validUntil
+P.1,field,era,integer,"[PREVIOUS(n, code)]",[LESS_THAN(7)],,,2020-01-02
+P.1,field,era,integer,[n],"[IF n > 5, NO_DUPLICATE(n)]",,2020-01-03,
+P.1,split,era,integer,[n + 1],[LESS_THAN(6)],,2020-01-02,2020-01-03
+P.1,split,era,integer,"[COUNT(GROUP(id, n))]",,,2020-01-03,
+P.1,lab,size,string,"[IF n > 3, 'large'][LOV]",,size,,
+P.1,lab,era,integer,[n],[GREATER_THAN(0)],,2020-01-02,
+`
+
+// acrossWorkbook is treeWorkbook with rules across rows and through time.
 func acrossWorkbook(limit int) fstest.MapFS {
 	files := treeWorkbook(limit, "")
 	files["rules2.csv"] = &fstest.MapFile{Data: []byte(rulesAcrossRows)}
+	files["rules3.csv"] = &fstest.MapFile{Data: []byte(datedRules)}
+	files["reference/lovs.csv"] = &fstest.MapFile{Data: []byte("name,code,validUntil\nsize,large,2020-01-03\n")}
 	return files
 }
 

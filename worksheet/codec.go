@@ -18,6 +18,7 @@ type codec struct {
 	number, date, boolean bool
 	qualifies             int    // the slot of the number whose sign the field holds, or -1
 	separator             string // what its create script splits by, if anything
+	splitsVariously       bool   // by one thing in one period, and by another in another
 	member                string // a comma, its name in JSON, and a colon
 }
 
@@ -60,6 +61,9 @@ func (e *evaluator) set(engine *nicl.Engine, slot int, cell string, kind flat.Ki
 	}
 	engine.SetText(slot, plain)
 	engine.SetCell(slot, cell)
+	if kind.IsNumber() {
+		engine.MarkPlain(slot)
+	}
 }
 
 func (e *evaluator) refuse(engine *nicl.Engine, slot int, cell string, cause error) {
@@ -87,6 +91,8 @@ func (e *evaluator) plain(slot int, cell string, kind flat.Kind) (string, error)
 		return readNumber(cell, in.DecimalMark)
 	case codec.date && !field.convertsLate:
 		return tabular.Date(cell, in.DateOrder)
+	case kind.IsArray() && codec.splitsVariously:
+		return "", errors.New("an array can't be read, since the field's periods split by different separators; send it as text")
 	case kind.IsArray() && codec.separator != "":
 		return joinArray(cell, codec.separator)
 	}

@@ -35,8 +35,10 @@ func (l *loader) compile(definitions []*definition) *draft {
 		workbook: l.workbook, product: first.cells[columnProduct], table: first.cells[columnTable],
 		slots: make(map[string]int, len(definitions)), start: -1, end: -1, location: -1,
 	}}
-	for _, definition := range definitions {
+	for _, definition := range l.joinPeriods(definitions) {
 		d.addField(definition)
+	}
+	for _, definition := range definitions {
 		if !slices.Contains(d.files, definition.file) {
 			d.files = append(d.files, definition.file)
 		}
@@ -46,6 +48,7 @@ func (l *loader) compile(definitions []*definition) *draft {
 	d.markSampleFinders()
 	d.compileScripts()
 	d.checkRoles()
+	d.compilePeriods()
 	d.compileSamples()
 	d.compileKey()
 	d.findIdleUIDs()
@@ -73,9 +76,9 @@ func (d *draft) addField(def *definition) {
 	}
 	field := Field{
 		Name: register.Name, Type: register.Type.String(), Description: def.cells[columnDescription], Units: def.cells[columnUnits],
-		Roles: d.parseRoles(def), Headers: splitList(def.cells[columnCSVHeader]), Codes: d.lists[register.List],
-		Derived: derivedScript.MatchString(register.Create), Create: register.Create, Check: register.Check,
-		MissingValues: splitList(def.cells[columnMissingValues]),
+		Roles: d.parseRoles(def), Headers: splitList(def.cells[columnCSVHeader]), Codes: d.codesOf(def),
+		Derived: true, Create: def.cells[columnCreate], Check: def.cells[columnCheck],
+		MissingValues: splitList(def.cells[columnMissingValues]), parses: strings.Contains(def.inAnyPeriod(columnCreate), "PARSE_"),
 	}
 	for role, same := range map[Role]nicl.Role{RoleStart: nicl.RoleStart, RoleEnd: nicl.RoleEnd, RoleLocation: nicl.RoleLocation} {
 		if field.Roles.Has(role) {
@@ -83,25 +86,44 @@ func (d *draft) addField(def *definition) {
 		}
 	}
 	codec := newCodec(&field, register.Type)
-	if split := splitScript.FindStringSubmatch(register.Create); split != nil {
-		codec.separator = split[1]
-		if (codec.number || codec.date) && strings.HasPrefix(strings.TrimLeft(register.Create, "[ "), split[0]) {
-			d.warnf(def.at(columnCreate, split[0]), "the cell is read as %s before it is split, so one with several values fails; "+
-				"make this field a string", field.Type)
-		}
-	}
-	if register.List != "" && d.options.Functions == nil && !listScript.MatchString(register.Create+" "+register.Check) &&
-		!strings.Contains(register.Create+register.Check, "CODE_") {
-		d.warnf(def.at(columnList, ""), "no script of this field calls LOV, so nothing checks its list")
+	for _, row := range def.rows() {
+		field.Derived = field.Derived && derivedScript.MatchString(row.cells[columnCreate])
+		d.findSeparator(row, &field, &codec)
+		d.lintUncheckedList(row)
 	}
 	d.slots[field.Name] = len(d.fields)
 	d.fields, d.codecs = append(d.fields, field), append(d.codecs, codec)
 	d.definitions, d.registers = append(d.definitions, def), append(d.registers, register)
 }
 
+// findSeparator notes what a create script splits by, so that a JSON array can be joined for it.
+func (d *draft) findSeparator(row *definition, field *Field, codec *codec) {
+	script := row.cells[columnCreate]
+	split := splitScript.FindStringSubmatch(script)
+	if split == nil {
+		return
+	}
+	codec.splitsVariously = codec.splitsVariously || codec.separator != "" && codec.separator != split[1]
+	codec.separator = split[1]
+	if (codec.number || codec.date) && strings.HasPrefix(strings.TrimLeft(script, "[ "), split[0]) {
+		d.warnf(row.at(columnCreate, split[0]), "the cell is read as %s before it is split, so one with several values fails; "+
+			"make this field a string", field.Type)
+	}
+}
+
+func (d *draft) lintUncheckedList(row *definition) {
+	scripts := row.cells[columnCreate] + " " + row.cells[columnCheck]
+	if row.cells[columnList] != "" && d.options.Functions == nil && !listScript.MatchString(scripts) && !strings.Contains(scripts, "CODE_") {
+		d.warnf(row.at(columnList, ""), "no script of this field calls LOV, so nothing checks its list")
+	}
+}
+
 // register returns the field for the compiler, untyped if its dataType is unknown.
 func (d *definition) register() nicl.Register {
 	dataType, _ := nicl.ParseType(d.cells[columnType])
+	if d.history != nil {
+		return nicl.Register{Name: d.name(), Type: dataType, Description: d.cells[columnDescription], History: d.registerHistory()}
+	}
 	return nicl.Register{
 		Name: d.name(), Type: dataType, Description: d.cells[columnDescription],
 		Create: d.cells[columnCreate], Check: d.cells[columnCheck], List: d.cells[columnList],
@@ -110,10 +132,11 @@ func (d *definition) register() nicl.Register {
 
 // inScript returns the place of a position in one of the field's scripts.
 func (d *definition) inScript(p nicl.Position) place {
+	row := d.rows()[p.Version]
 	if p.Check {
-		return d.atOffset(columnCheck, p.Offset)
+		return row.atOffset(columnCheck, p.Offset)
 	}
-	return d.atOffset(columnCreate, p.Offset)
+	return row.atOffset(columnCreate, p.Offset)
 }
 
 func (d *draft) compileScripts() {

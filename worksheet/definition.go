@@ -2,6 +2,8 @@ package worksheet
 
 import (
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/period"
 )
 
 // A column is one of a worksheet file's.
@@ -25,12 +27,15 @@ const (
 	columnCSVHeader
 	columnFulcrumPath
 	columnFulcrumForm
+	columnValidFrom
+	columnValidUntil
 	columnCount
 )
 
 var columnNames = [columnCount]string{
 	"productID", "table", "fieldName", "description", "units", "dataType", "parserToCreate", "entryValidationRulesParser",
 	"lovName", "role", "sampleClass", "barcodeOf", "missingValues", "qualifierOf", "csvHeader", "fulcrumPath", "fulcrumForm",
+	validFrom, validUntil,
 }
 
 // plainNames are the headers that stand for NEON's where those are absent.
@@ -45,6 +50,10 @@ type definition struct {
 	cells [columnCount]string
 	// headers are the names under which its file has the columns.
 	headers *[columnCount]string
+
+	period period.Period
+	// history is set on the newest row of a dated field. It has all the field's rows, the oldest first.
+	history []*definition
 }
 
 func (d *definition) name() string { return d.cells[columnField] }

@@ -12,7 +12,8 @@ import "slices"
 const editionMark = "edition 2"
 
 // laterColumns are those that the first release ignored, besides the plain names.
-var laterColumns = []column{columnMissingValues, columnQualifierOf}
+// It ignored the dates in reference/lovs and reference/locations too.
+var laterColumns = []column{columnMissingValues, columnQualifierOf, columnValidFrom, columnValidUntil}
 
 // An edition is which columns a workbook is read with.
 type edition struct {

@@ -95,6 +95,7 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (n
 	case e.engine.Skipped():
 		o.Status = Skipped
 	case len(failures) > 0:
+		e.dateFailingRow()
 		if !slices.ContainsFunc(failures, func(f nicl.Failure) bool { return !errors.Is(f.Err, errNotArrived) }) {
 			o.Status = Waiting
 		}
@@ -198,9 +199,23 @@ func (e *evaluator) accept() {
 	if s.end >= 0 {
 		row.End = s.workbook.locations.instant(e.engine.Value(s.end), row.Location)
 	}
+	if row.When = row.Start; s.start < 0 {
+		row.When = row.End
+	}
 	if e.view != nil {
 		e.view.Accept(row.Start, row.End, row.Location)
 		e.keepSampleValues()
+	}
+}
+
+// dateFailingRow sets When, as accept would have.
+func (e *evaluator) dateFailingRow() {
+	s, location := e.sheet, ""
+	if s.location >= 0 {
+		location = e.engine.Value(s.location).String()
+	}
+	if s.clock() >= 0 {
+		e.row.When = s.workbook.locations.instant(e.engine.Value(s.clock()), location)
 	}
 }
 

@@ -9,13 +9,22 @@ type Explanation struct {
 	// Typed is the field's cell. Absent tells that the input has no such column.
 	Typed  string `json:"typed"`
 	Absent bool   `json:"absent,omitempty"`
-	Create []Step `json:"create,omitempty"`
+	// Period tells, for a dated field, which of its rows is in force. Description is that row's.
+	Period      string `json:"period,omitempty"`
+	Description string `json:"description,omitempty"`
+	Create      []Step `json:"create,omitempty"`
 	// Value is "" if the field could not be created.
 	Value string `json:"value,omitempty"`
 	Check []Step `json:"check,omitempty"`
 	// OtherRows are the first of the other rows that its scripts read, and MoreRows counts the rest.
 	OtherRows []OtherRow `json:"other_rows,omitempty"`
 	MoreRows  int        `json:"more_rows,omitempty"`
+}
+
+// IsIdle reports whether there is nothing to tell: the field is blank, and has no script or period.
+func (e *Explanation) IsIdle() bool {
+	isBlank := e.Value == "" || e.Value == nicl.Value{}.Literal()
+	return isBlank && e.Typed == "" && e.Period == "" && len(e.Create)+len(e.Check) == 0
 }
 
 // A Step is what one block of a script gave, or why the script stopped there.
@@ -48,6 +57,7 @@ func (e *evaluator) startExplanation() {
 
 func (e *evaluator) finishExplanation() {
 	e.explainOtherRows()
+	e.explainPeriods()
 	for slot := range e.row.Explanation {
 		if e.engine.State(slot) == nicl.Created {
 			e.row.Explanation[slot].Value = clip(e.engine.Value(slot).Literal(), explainedBytes)

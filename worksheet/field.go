@@ -1,8 +1,6 @@
 package worksheet
 
 import (
-	"strings"
-
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -34,12 +32,12 @@ type Field struct {
 	Roles              Role
 	// Headers are the other names of the field's column.
 	Headers []string
-	// Codes are the values that its list allows, if it has one.
+	// Codes are the values that its list allows in any period, if it has one.
 	Codes []string
 	// Derived tells that the value is a UID, the time of receipt, the sign before
 	// another field's number, or taken from the sample tree, so that nobody types it.
 	Derived bool
-	// Create and Check are its scripts.
+	// Create and Check are its scripts. Those of a dated field, like its Description, are its newest period's.
 	Create, Check string
 	// MissingValues are the cells that mean blank.
 	MissingValues []string
@@ -47,6 +45,7 @@ type Field struct {
 	QualifierOf string
 
 	convertsLate bool // its create script gets the cell as text
+	parses       bool // that script has a PARSE_ function
 	qualified    bool // another field takes the sign before its number
 }
 
@@ -67,7 +66,7 @@ func (f *Field) IsBoolean() bool { return f.Type == "boolean" }
 // Evidence returns the part of a cell that shows how its file writes dates and
 // numbers. A missing value shows nothing, nor does a cell that a script reads in its own way.
 func (f *Field) Evidence(cell string) string {
-	if f.MissingValues != nil && f.isMissing(tabular.Trim(cell)) || f.convertsLate && strings.Contains(f.Create, "PARSE_") {
+	if f.MissingValues != nil && f.isMissing(tabular.Trim(cell)) || f.convertsLate && f.parses {
 		return ""
 	}
 	if f.qualified {

@@ -28,8 +28,8 @@ func (f files) fs() fstest.MapFS {
 // a type, then any of column=value, all parted by " ; ".
 func sheet(lines ...string) string {
 	header := []string{"productID", "table", "fieldName", "dataType", "parserToCreate", "entryValidationRulesParser",
-		"lovName", "role", "sampleClass", "barcodeOf", "csvHeader", "fulcrumForm", "fulcrumPath"}
-	short := []string{"", "", "", "", "create", "check", "list", "role", "class", "barcodeOf", "header", "form", "path"}
+		"lovName", "role", "sampleClass", "barcodeOf", "csvHeader", "fulcrumForm", "fulcrumPath", "validFrom", "validUntil"}
+	short := []string{"", "", "", "", "create", "check", "list", "role", "class", "barcodeOf", "header", "form", "path", "from", "until"}
 	text := strings.Join(header, ",") + "\n"
 	for _, line := range lines {
 		parts := strings.Split(line, " ; ")

@@ -36,7 +36,11 @@ func (t table) ignoredColumns(names []string) (ignored []*ignoredColumn) {
 	for i, header := range t.reader.Header() {
 		known := slices.ContainsFunc(names, func(name string) bool { return t.column(name) == i })
 		if !known && tabular.Fold(header) != tabular.Fold(formRules) {
-			ignored = append(ignored, &ignoredColumn{index: i, header: header, near: spell.Nearest(header, slices.Values(absent))})
+			near := guessValidity(header)
+			if !slices.Contains(absent, near) {
+				near = spell.Nearest(header, slices.Values(absent))
+			}
+			ignored = append(ignored, &ignoredColumn{index: i, header: header, near: near})
 		}
 	}
 	return ignored
@@ -91,7 +95,7 @@ func (c *ignoredColumn) meaning() (column, bool) {
 		return columnCreate, true
 	case near == columnRole:
 		return near, c.hasRole
-	case slices.Contains([]column{columnSampleClass, columnBarcodeOf, columnMissingValues, columnQualifierOf}, near):
+	case slices.Contains([]column{columnSampleClass, columnBarcodeOf, columnMissingValues, columnQualifierOf, columnValidFrom, columnValidUntil}, near):
 		return near, c.hasText
 	}
 	return 0, false

@@ -30,7 +30,7 @@ func LintFile(fsys fs.FS, name string) ([]Finding, error) {
 		return nil, err
 	}
 	for _, group := range groupDefinitions(l.readDefinitions(source{name, data})) {
-		l.lintScripts(group)
+		l.lintScripts(l.joinPeriods(group))
 	}
 	return l.sorted(), nil
 }

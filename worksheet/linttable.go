@@ -56,7 +56,8 @@ func (d *draft) lintSiblings(slot int) {
 			continue
 		}
 		if def := d.definitions[slot]; uses&nicl.UsesSiblings != 0 {
-			d.futilef(def.at(c, siblingScript.FindString(def.cells[c])), "SIBLINGS and ROW_NUMBER see the rows of a Fulcrum repeatable, "+
+			call := siblingScript.FindString(def.inAnyPeriod(c))
+			d.futilef(def.rowWith(c, call).at(c, call), "SIBLINGS and ROW_NUMBER see the rows of a Fulcrum repeatable, "+
 				"and no form feeds this table, so each row stands alone; for the rows of a file, use GROUP(field, key)")
 		}
 	}

@@ -62,12 +62,14 @@ func (l *loader) load() (*Workbook, []Finding) {
 // A loader holds what the worksheets of a workbook are compiled against.
 type loader struct {
 	findings
-	edition    edition
-	workbook   *Workbook
-	options    nicl.Options
-	lists      map[string][]string
-	references map[string]string // the file of each reference table
-	forms      map[string]*fulcrum.Form
+	edition           edition
+	workbook          *Workbook
+	options           nicl.Options
+	lists             map[string][]string
+	datedLists        map[string]bool
+	hasDatedLocations bool
+	references        map[string]string // the file of each reference table
+	forms             map[string]*fulcrum.Form
 }
 
 func newLoader(sources []source) *loader {
@@ -76,7 +78,7 @@ func newLoader(sources []source) *loader {
 			sources: sources, bySubject: map[subject]*Worksheet{}, locations: &locations{},
 		},
 		options: nicl.Options{Reference: &nicl.Reference{}},
-		lists:   map[string][]string{}, references: map[string]string{}, forms: map[string]*fulcrum.Form{},
+		lists:   map[string][]string{}, datedLists: map[string]bool{}, references: map[string]string{}, forms: map[string]*fulcrum.Form{},
 	}
 }
 

@@ -15,6 +15,9 @@ import (
 type locationFile struct {
 	table
 	*locations
+	loader *loader
+	// dated has the rows of each location that has any with a date.
+	dated                map[string][]datedRow
 	joined               strings.Builder
 	rows                 []locationRow // for each node
 	byName, kinds, known map[string]int32
@@ -25,14 +28,15 @@ type locationRow struct {
 	line   int
 }
 
-func readLocations(t table) *locations {
+func (l *loader) readLocations(t table) *locations {
 	f := &locationFile{
-		table: t, locations: &locations{zones: []*time.Location{nil}},
+		table: t, loader: l, dated: map[string][]datedRow{}, locations: &locations{zones: []*time.Location{nil}},
 		byName: map[string]int32{}, kinds: map[string]int32{}, known: map[string]int32{"": 0, "NA": 0},
 	}
 	if t.require("name", "type") {
 		t.each(referenceColumns["locations"], f.addRow)
 	}
+	f.addPeriods()
 	f.names, f.nodes = strings.Clone(f.joined.String()), slices.Clone(f.nodes) // without their spare room
 	f.buildIndex()
 	f.link()
@@ -44,6 +48,8 @@ func (f *locationFile) addRow(line int, cells []string) {
 	here := place{file: f.file, line: line}
 	name, parent := cells[0], cells[2]
 	node := location{kind: f.kindOf(cells[1]), zone: f.zoneOf(cells[3], here), parent: -1}
+	valid, isValid := f.loader.referencePeriod(here, cells[4], cells[5])
+	row := datedRow{valid, line, f.types[node.kind]}
 	switch at, repeated := f.byName[name]; {
 	case name == "":
 		f.errorf(here, "the location has no name")
@@ -52,8 +58,41 @@ func (f *locationFile) addRow(line int, cells []string) {
 		f.joined.WriteString(name)
 		f.byName[name] = int32(len(f.nodes))
 		f.nodes, f.rows = append(f.nodes, node), append(f.rows, locationRow{parent, line})
+		if !valid.IsAlways() {
+			f.dated[name] = []datedRow{row}
+		}
+	case !isValid:
+	case !valid.IsAlways() || f.dated[name] != nil:
+		f.addPeriod(name, row, f.nodes[at].zone == node.zone && f.rows[at].parent == parent)
 	case f.nodes[at].kind != node.kind || f.nodes[at].zone != node.zone || f.rows[at].parent != parent:
 		f.errorf(here, "location %s is defined differently on line %d", name, f.rows[at].line)
+	}
+}
+
+// addPeriod adds a further row of a dated location.
+func (f *locationFile) addPeriod(name string, row datedRow, inSamePlace bool) {
+	here, first, rows := place{file: f.file, line: row.line}, f.rows[f.byName[name]].line, f.dated[name]
+	if rows == nil {
+		rows = []datedRow{{line: first}}
+	}
+	switch other := overlapped(rows, row.Period); {
+	case !inSamePlace:
+		f.errorf(here, "location %s has another parent or timeZone on line %d; its periods may differ only in type, "+
+			"since a record's start is read in its location's zone", name, first)
+	case other == nil:
+		f.dated[name] = append(rows, row)
+	case other.Period != row.Period || other.text != row.text:
+		f.errorf(here, "location %s is valid %s, which overlaps its row on line %d, valid %s", name, row.Period, other.line, other.Period)
+	}
+}
+
+// addPeriods tells scripts of the dated locations. For all else, each has the type of its newest period.
+func (f *locationFile) addPeriods() {
+	for name, rows := range f.dated {
+		f.nodes[f.byName[name]].kind, f.loader.hasDatedLocations = f.kindOf(newest(rows).text), true
+		for _, row := range rows {
+			f.loader.options.Reference.DateLocation(strings.Clone(name), row.text, row.Period)
+		}
 	}
 }
 

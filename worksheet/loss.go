@@ -22,7 +22,7 @@ type loss struct {
 // look at the cell and name VOID, which mean to drop some.
 func (d *draft) findLosses() {
 	for slot, info := range d.info {
-		if d.fields[slot].Create != "" && info.Uses&nicl.UsesUID == 0 && (info.IgnoresCell || !info.NamesVoid) {
+		if d.definitions[slot].inAnyPeriod(columnCreate) != "" && info.Uses&nicl.UsesUID == 0 && (info.IgnoresCell || !info.NamesVoid) {
 			d.losses = append(d.losses, loss{slot, d.registers[slot].Type, info.IgnoresCell})
 		}
 	}

@@ -9,8 +9,8 @@ import (
 
 // The reference tables with a meaning of their own, and their columns.
 var referenceColumns = map[string][]string{
-	"lovs":      {"name", "code", "label", "description"},
-	"locations": {"name", "type", "parent", "timeZone"},
+	"lovs":      {"name", "code", "label", "description", validFrom, validUntil},
+	"locations": {"name", "type", "parent", "timeZone", validFrom, validUntil},
 }
 
 func (l *loader) readReference(s source) {
@@ -33,42 +33,14 @@ func (l *loader) readReference(s source) {
 		l.readLists(t)
 	case "locations":
 		for _, column := range t.ignoredColumns(referenceColumns[name]) {
-			t.warnOfMisspelt(column)
+			if !t.lintMisnamedDates(column) {
+				t.warnOfMisspelt(column)
+			}
 		}
-		l.workbook.locations = readLocations(t)
+		l.workbook.locations = l.readLocations(t)
 		l.options.Reference.AddLocationTypes(l.workbook.locations.types...)
 	default:
 		l.readLookUp(name, t)
-	}
-}
-
-func (l *loader) readLists(t table) {
-	if !t.require("name", "code") {
-		return
-	}
-	label := "label"
-	if t.column(label) < 0 {
-		label = "description"
-	}
-	labels := map[string][]string{}
-	seen := map[[2]string]bool{}
-	t.each([]string{"name", "code", label}, func(line int, cells []string) {
-		name, code := cells[0], cells[1]
-		switch here := (place{file: t.file, line: line}); {
-		case name == "":
-			t.errorf(here, "the code %s is in no list: its name is empty", code)
-		case code == "":
-			t.warnf(here, "list %s has an empty code, which is ignored; LOV always passes a blank", name)
-		case !seen[[2]string{name, code}]:
-			seen[[2]string{name, code}] = true
-			l.lists[name], labels[name] = append(l.lists[name], code), append(labels[name], cells[2])
-		}
-	})
-	if t.column(label) < 0 {
-		clear(labels)
-	}
-	for name, codes := range l.lists {
-		l.options.Reference.AddList(name, codes, labels[name])
 	}
 }
 

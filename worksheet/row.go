@@ -25,6 +25,9 @@ type Row struct {
 	// microseconds, so that a database gives them back unchanged.
 	Start, End time.Time
 	Location   string
+	// When is the start, or the end in a table with no start, also of a row that is
+	// rejected or waiting. It is zero if that field is blank or has no value.
+	When time.Time
 	// Claims are the samples that an accepted row makes.
 	Claims []sample.Claim
 	// Reads holds every key whose claims could change the row's outcome or
@@ -56,7 +59,7 @@ type Row struct {
 func (r *Row) clearResults() {
 	o := &r.Outcome
 	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
-	r.Start, r.End, r.Location, r.Explanation = time.Time{}, time.Time{}, "", nil
+	r.Start, r.End, r.When, r.Location, r.Explanation = time.Time{}, time.Time{}, time.Time{}, "", nil
 }
 
 // Rows returns the rows of an input, to be settled. A flat input has one, with the

@@ -71,7 +71,7 @@ func (d *draft) compileSamples() {
 	refers, deriving := false, -1
 	for slot, info := range d.info {
 		refers = refers || info.RefersToSample
-		if script := d.fields[slot].Create; deriving < 0 && strings.Contains(script, "DERIVE_FROM_SAMPLE_TREE") && info.Uses&nicl.UsesSamples != 0 {
+		if script := d.definitions[slot].inAnyPeriod(columnCreate); deriving < 0 && strings.Contains(script, "DERIVE_FROM_SAMPLE_TREE") && info.Uses&nicl.UsesSamples != 0 {
 			deriving = slot
 		}
 		s.derives = s.derives || info.Uses&nicl.UsesSamples != 0
@@ -94,7 +94,8 @@ func (d *draft) compileSamples() {
 		}
 	}
 	if deriving >= 0 && !s.needs && d.compiles {
-		d.warnf(d.definitions[deriving].at(columnCreate, "DERIVE_FROM_SAMPLE_TREE"), "no field of the table has EXISTS, so there is no sample to derive from")
+		row := d.definitions[deriving].rowWith(columnCreate, "DERIVE_FROM_SAMPLE_TREE")
+		d.warnf(row.at(columnCreate, "DERIVE_FROM_SAMPLE_TREE"), "no field of the table has EXISTS, so there is no sample to derive from")
 	}
 	if len(s.fields) > 0 || refers {
 		s.sources, d.samples = d.sourcesOf(s.early), s

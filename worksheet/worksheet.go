@@ -26,6 +26,8 @@ type Worksheet struct {
 	samples              *samples
 	across               *across // nil if it has nothing to do with other rows
 
+	periods map[int][]fieldPeriod // of each dated field, by slot
+
 	losses []loss // of the fields whose create scripts may throw a cell away
 
 	idleUIDs []int // the slots of the UIDs that only the values show

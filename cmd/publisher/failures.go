@@ -8,7 +8,6 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/internal/report"
-	"github.com/niclstream/niclstream/internal/report/console"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -22,7 +21,7 @@ type failuresCommand struct {
 	Field   string  `placeholder:"NAME" help:"Only failures of this field."`
 	Rule    string  `placeholder:"NAME" help:"Only failures of this rule."`
 	Limit   uint32  `placeholder:"N" help:"Stop after this many records."`
-	Summary bool    `help:"Count the failures by table, field and rule, as text."`
+	Summary bool    `help:"Count the failures by table, field and rule, with their first and last start, as text."`
 	Format  string  `enum:"text,csv,jsonl" default:"text" help:"Output: text, csv or jsonl."`
 
 	Postgres connect.Postgres `embed:""`
@@ -57,7 +56,7 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return console.FailureCounts(os.Stdout, counts)
+		return report.StoredRuleCounts(os.Stdout, counts)
 	}
 	out := report.FailureFormats[c.Format](os.Stdout)
 	found, err := admin.ListFailures(ctx, db, query, int(c.Limit), out.Write)

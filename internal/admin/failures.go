@@ -1,12 +1,14 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/rulecount"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -34,13 +36,21 @@ func ListFailures(ctx context.Context, db *sink.DB, query FailureQuery, limit in
 	return found, explainUnmigrated(err)
 }
 
-// CountFailures counts the selected failures by table, status, field and rule.
-func CountFailures(ctx context.Context, db *sink.DB, query FailureQuery) ([]sink.FailureCount, error) {
+// CountFailures counts the selected failures by table, status, field and rule, the most
+// first. It dates them against the other rows of the selected table, lab and upload.
+func CountFailures(ctx context.Context, db *sink.DB, query FailureQuery) ([]rulecount.Count, error) {
 	filter, err := query.filter(ctx, db)
 	if err != nil {
 		return nil, explainUnmigrated(err)
 	}
-	counts, err := db.FailureCounts(ctx, filter)
+	var counter rulecount.Counter
+	err = db.AlikeOutcomes(ctx, filter, func(o *worksheet.Outcome, rows int, first, last time.Time) {
+		counter.Add(o, rows, rulecount.Starts{First: first, Last: last})
+	})
+	counts := slices.DeleteFunc(counter.Counts(), func(c rulecount.Count) bool {
+		return c.Status != cmp.Or(query.Status, c.Status) || c.Field != cmp.Or(query.Field, c.Field) || c.Name != cmp.Or(query.Rule, c.Name)
+	})
+	slices.SortStableFunc(counts, func(a, b rulecount.Count) int { return cmp.Compare(b.Failures, a.Failures) })
 	return counts, explainUnmigrated(err)
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/period"
 )
 
 // A catalog is what a download tells of the published tables, which are made
@@ -13,10 +15,11 @@ import (
 type catalog struct {
 	tables []*table // a field's list is its categoricalCodeName, and its role is key if it is a primaryKey
 	codes  map[string][]string
+	dates  map[listCode]period.Set
 }
 
 func readCatalog(files []inputFile) (*catalog, error) {
-	c := &catalog{codes: map[string][]string{}}
+	c := &catalog{codes: map[string][]string{}, dates: map[listCode]period.Set{}}
 	files = slices.Clone(files)
 	slices.SortStableFunc(files, func(a, b inputFile) int { // newest first
 		return cmp.Compare(publishedAt.FindString(path.Base(b.name)), publishedAt.FindString(path.Base(a.name)))
@@ -35,12 +38,7 @@ func readCatalog(files []inputFile) (*catalog, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, r := range rows {
-			// Retired codes stay, since old records hold them, and NA can be a code.
-			if name, code := r.get("name"), r.raw("pubCode"); name != "" && code != "" {
-				c.codes[name] = appendNew(c.codes[name], code)
-			}
-		}
+		c.addCodes(rows)
 	}
 	return c, nil
 }
@@ -103,6 +101,7 @@ func (c *catalog) listOf(t, twin *table, f *field) string {
 // inferLists gives each field that LOV checks its list, or marks it unchecked.
 func (d *Draft) inferLists(published *catalog) {
 	var unchecked, recoded, borrowed []string
+	d.retired = published.retiredCodes()
 	for _, t := range d.tables {
 		twin := published.twin(t)
 		for _, f := range where(t.fields, (*field).needsList) {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/period"
 )
 
 // A Draft is a workbook that has not been written yet.
@@ -17,8 +19,9 @@ type Draft struct {
 
 	tables  []*table
 	lists   map[string][]string
-	lookups map[string][]string // the columns of each reference table that scripts need
-	forms   map[string][]byte   // by path in the workbook
+	retired map[listCode]period.Set // the periods of each code that is no longer in use
+	lookups map[string][]string     // the columns of each reference table that scripts need
+	forms   map[string][]byte       // by path in the workbook
 }
 
 func newDraft() *Draft {

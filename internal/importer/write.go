@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/niclstream/niclstream/internal/option"
 )
@@ -77,7 +76,7 @@ func (d *Draft) addLists(dir string, files map[string][]byte) error {
 	for _, r := range rows {
 		existing[r.raw("name")] = append(existing[r.raw("name")], r.raw("code"))
 	}
-	var added [][]string
+	var added []listCode
 	var kept []string
 	for _, name := range sortedKeys(d.lists) {
 		lacking := where(d.lists[name], func(code string) bool { return !slices.Contains(existing[name], code) })
@@ -86,28 +85,16 @@ func (d *Draft) addLists(dir string, files map[string][]byte) error {
 			continue
 		}
 		for _, code := range lacking {
-			added = append(added, []string{name, code})
+			added = append(added, listCode{name, code})
 		}
 	}
 	if len(kept) > 0 {
 		d.todo("%s was left as it is for %s, though the source has more codes.", listsFile, some(kept))
 	}
 	if len(added) > 0 {
-		files[listsFile], err = appendRows(content, added)
+		files[listsFile], err = d.appendCodes(content, added)
 	}
 	return err
-}
-
-func appendRows(content []byte, rows [][]string) ([]byte, error) {
-	plain := strings.ReplaceAll(strings.TrimPrefix(string(content), "\uFEFF"), `"`, "")
-	if !utf8.Valid(content) || !strings.HasPrefix(plain, "name,code") {
-		return nil, fmt.Errorf("lists can only be added to a %s saved as UTF-8 CSV that starts with name,code, "+
-			"so nothing was written", listsFile)
-	}
-	if !bytes.HasSuffix(content, []byte("\n")) {
-		content = append(content, '\n')
-	}
-	return append(content, encodeCSV(rows)...), nil
 }
 
 // addLookups starts each reference table that the workbook lacks.

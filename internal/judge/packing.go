@@ -192,12 +192,13 @@ func (u *unpacker) merged() (m record.Merged) {
 	return m
 }
 
-// row packs a row's outcome and explanation.
+// row packs a row's outcome, date and explanation.
 func (p *packer) row(row *worksheet.Row) {
 	o := &row.Outcome
 	p.words(o.Product, o.Table, o.Workbook, o.Upload, string(o.Status))
 	p.texts(o.RecordID)
 	p.numbers(uint64(o.Version), uint64(o.Line))
+	p.time(row.When)
 	p.bytes(o.Values)
 	p.failures(o.Failures)
 	p.failures(o.Warnings)
@@ -212,6 +213,7 @@ func (u *unpacker) row(row *worksheet.Row) error {
 	o := &row.Outcome
 	o.Product, o.Table, o.Workbook, o.Upload, o.Status = u.word(), u.word(), u.word(), u.word(), worksheet.Status(u.word())
 	o.RecordID, o.Version, o.Line = u.text(), int64(u.number()), u.int()
+	row.When = u.time()
 	o.Values, o.Failures, o.Warnings = u.bytes(), u.failures(), u.failures()
 	row.ID, row.Explanation = o.RecordID, nil
 	if explanation := u.bytes(); explanation != nil {

@@ -84,6 +84,9 @@ func (b *Book) appendRows(rewrites []record.Rewrite, e *Entry, own *record.Store
 		o := &stored.Outcome
 		o.Status, o.Values, o.Failures, o.Warnings = row.Outcome.Status, row.Outcome.Values, row.Outcome.Failures, row.Outcome.Warnings
 		stored.Start, stored.End, stored.Location = row.Start, row.End, row.Location
+		if o.Status != worksheet.Accepted {
+			stored.Start = row.When // No view shows it. It dates the row's failures.
+		}
 		own.Reads = append(own.Reads, row.Reads...)
 	}
 	for _, child := range children {

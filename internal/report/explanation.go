@@ -16,7 +16,7 @@ func Explanation(w io.Writer, file string, row *worksheet.Row) error {
 	o := &row.Outcome
 	fmt.Fprintf(&b, "%s: %s, record %s of %s\n", Place(file, o), o.Status, Printable(o.RecordID), Printable(o.Table))
 	for _, field := range row.Explanation {
-		if field.Typed == "" && len(field.Create)+len(field.Check) == 0 {
+		if field.IsIdle() {
 			continue
 		}
 		typed := Printable(cmp.Or(field.Typed, "(empty)"))
@@ -24,6 +24,9 @@ func Explanation(w io.Writer, file string, row *worksheet.Row) error {
 			typed = "(no column)"
 		}
 		fmt.Fprintf(&b, "  %s = %s\n    typed   %s\n", Printable(field.Field), Printable(cmp.Or(field.Value, "(not created)")), typed)
+		if field.Period != "" {
+			fmt.Fprintf(&b, "    period  %s\n", Printable(field.Period))
+		}
 		writeSteps(&b, "create", field.Create)
 		writeSteps(&b, "check", field.Check)
 		writeOtherRows(&b, &field)

@@ -39,7 +39,7 @@ func (o *Rows) Print(file string, row *worksheet.Row) error {
 	if !o.wants(row) {
 		return nil
 	}
-	o.Summary.Add(&row.Outcome)
+	o.Summary.AddRow(row)
 	if err := o.format(file, row); err != nil || len(o.buffer) < bufferBytes {
 		return err
 	}

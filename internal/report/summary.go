@@ -8,6 +8,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
+	"github.com/niclstream/niclstream/internal/rulecount"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -19,6 +20,7 @@ var statuses = [...]worksheet.Status{
 type Summary struct {
 	tables []tableCounts // in the order first seen
 	last   int
+	rules  rulecount.Counter
 }
 
 type tableCounts struct {
@@ -28,6 +30,12 @@ type tableCounts struct {
 
 // Add counts an outcome.
 func (s *Summary) Add(o *worksheet.Outcome) { s.AddCount(o.Product, o.Table, o.Status, 1) }
+
+// AddRow is Add for a row that has just been judged. It also counts its failures and warnings by rule.
+func (s *Summary) AddRow(row *worksheet.Row) {
+	s.Add(&row.Outcome)
+	s.rules.Add(&row.Outcome, 1, rulecount.At(row.When))
+}
 
 // AddCount counts n outcomes of one table and status.
 func (s *Summary) AddCount(product, table string, status worksheet.Status, n int) {
@@ -70,9 +78,16 @@ func (s *Summary) String() string {
 	return Count(total, "row") + ": " + strings.Join(parts, ", ")
 }
 
-// Print prints the counts of each table, if there are several, then the totals.
+// Print prints the counts of each rule, those of each table if there are several, and the totals.
 func (s *Summary) Print(w io.Writer) error {
 	var b strings.Builder
+	if counts := s.rules.Counts(); len(counts) > 0 {
+		b.WriteByte('\n')
+		if err := RuleCounts(&b, counts); err != nil {
+			return err
+		}
+		b.WriteByte('\n')
+	}
 	if len(s.tables) > 1 {
 		s.writeTables(&b)
 	}

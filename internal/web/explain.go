@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -84,10 +85,10 @@ func explainedFields(table *worksheet.Worksheet, row *worksheet.Row) (explained 
 	for i, e := range row.Explanation {
 		own := slices.DeleteFunc(slices.Clone(notes), func(n note) bool { return n.Field != e.Field })
 		steps := slices.Concat(e.Create, e.Check)
-		if e.Typed == "" && len(steps)+len(own) == 0 {
+		if e.IsIdle() && len(own) == 0 {
 			continue
 		}
-		field := explainedField{Explanation: e, Description: fields[i].Description, Units: fields[i].Units}
+		field := explainedField{Explanation: e, Description: cmp.Or(e.Description, fields[i].Description), Units: fields[i].Units}
 		if len(own) > 0 {
 			field.Mark = own[0].Mark
 		}

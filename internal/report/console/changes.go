@@ -38,10 +38,13 @@ func Forecast(w io.Writer, forecast *pipeline.Forecast) error {
 			fmt.Fprintf(&text, "%s:\n", effectTitles[effect.Kind])
 		}
 		subject := strings.Join(strings.Fields(effect.Table+" "+effect.Field+" "+effect.Rule), " ")
-		fmt.Fprintf(&text, "  %s: %s\n", report.Printable(subject), report.Count(effect.Rows, "row"))
+		fmt.Fprintf(&text, "  %s: %s%s\n", report.Printable(subject), report.Count(effect.Rows, "row"), report.Starting(effect.First, effect.Last))
 		for _, example := range effect.Examples {
 			place := report.Place("", &worksheet.Outcome{Table: effect.Table, RecordID: example.RecordID, Upload: example.Upload, Line: example.Line})
 			fmt.Fprintf(&text, "    %s: %s\n", place, report.Printable(example.Detail))
+		}
+		if !effect.ValidFrom.IsZero() {
+			fmt.Fprintf(&text, "    They are %s\n", report.AdviseValidFrom(effect.ValidFrom))
 		}
 		if i == len(forecast.Effects)-1 || effect.Kind != forecast.Effects[i+1].Kind {
 			text.WriteString("\n")

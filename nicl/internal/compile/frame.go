@@ -34,10 +34,18 @@ type assignment struct {
 func Frame(declarations []eval.Declaration, functions *Functions, scope *eval.Scope) Result {
 	f := newFrame(declarations, functions, scope)
 	for _, s := range f.scripts {
-		s.parse()
+		if s.isDated() {
+			s.parseVersions()
+		} else {
+			s.parse()
+		}
 	}
 	for _, s := range f.scripts {
-		s.compile()
+		if s.isDated() {
+			s.compileVersions()
+		} else {
+			s.compile()
+		}
 	}
 	f.link()
 	slices.SortStableFunc(f.diagnostics, func(a, b Diagnostic) int {
@@ -57,7 +65,7 @@ func hasError(diagnostics []Diagnostic) bool {
 func newFrame(declarations []eval.Declaration, functions *Functions, scope *eval.Scope) *frame {
 	f := &frame{
 		declarations: declarations, functions: cmp.Or(functions, &Functions{}), scope: scope,
-		program:  &eval.Program{Slots: make(map[string]int, len(declarations))},
+		program:  &eval.Program{Slots: make(map[string]int, len(declarations)), Start: startSlot(declarations)},
 		assigned: map[string]assignment{},
 		facts:    make([]Facts, len(declarations)),
 	}
@@ -103,6 +111,11 @@ type script struct {
 	check  bool
 	source string
 	tree   *syntax.Block
+	// versions are those of a register with a history. Source and tree are then
+	// those of the one at hand, which begins at offset.
+	versions   []version
+	offset     int
+	sampleUses []eval.SampleUse // of each version
 
 	bound map[string]binding
 	// expanding lists the workbook functions being expanded, outermost first.
@@ -140,10 +153,14 @@ type read struct {
 }
 
 func newScript(f *frame, slot int, check bool, source string) *script {
+	return &script{frame: f, slot: slot, check: check, source: withoutNA(source)}
+}
+
+func withoutNA(source string) string {
 	if strings.TrimSpace(source) == "NA" {
-		source = ""
+		return ""
 	}
-	return &script{frame: f, slot: slot, check: check, source: source}
+	return source
 }
 
 func (s *script) name() string { return s.declarations[s.slot].Name }
@@ -227,7 +244,7 @@ func (s *script) place(at syntax.Span) syntax.Span {
 	if len(s.expanding) > 0 {
 		return s.callSpan
 	}
-	return at
+	return syntax.Span{Start: s.offset + at.Start, End: s.offset + at.End}
 }
 
 // maxExcerpt bounds the bytes of a script that a message repeats.

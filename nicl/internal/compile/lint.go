@@ -77,7 +77,7 @@ func (s *script) lintComparison(n *syntax.Binary, x, y code) {
 
 // splits reports whether a register has a create script, and so might hold a list.
 func (s *script) splits(slot int) bool {
-	return slot == noSlot || s.defining != nil || len(s.script(slot, false).tree.Statements) > 0
+	return slot == noSlot || s.defining != nil || s.script(slot, false).hasStatements()
 }
 
 func (s *script) lintMembership(xNode syntax.Node, x code, yNode syntax.Node, y code) {

@@ -100,7 +100,9 @@ func (v *validation) holds(m *eval.Machine, in value.Value) (bool, error) {
 	case !v.Whole && subject.IsBlank():
 		ok = false
 	case !ok:
+		postponed := m.Postponed()
 		_, ok, err = v.firstInvalid(call, subject)
+		m.TakeBack(postponed) // A condition fails nothing.
 		err = unlessInvalid(err)
 	}
 	m.Stack = m.Stack[:base]

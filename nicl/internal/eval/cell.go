@@ -20,6 +20,9 @@ func (m *Machine) SetCell(i int, cell string) {
 	}
 }
 
+// MarkPlain says that a register's cell is in the language's own spelling.
+func (m *Machine) MarkPlain(i int) { m.slots[i].plain = true }
+
 // Cell returns the running register's cell as it was typed.
 func (m *Machine) Cell() string { return m.cells[m.current] }
 
@@ -51,7 +54,7 @@ func (m *Machine) respell(i int, v value.Value) (value.Value, error) {
 		}
 		// A part of the cell is in the record's spelling, where 1.234 may be over a
 		// thousand. Any other text that fits the type is in the script's.
-		typed := r.ConvertsLate && strings.Contains(m.cells[i], v.String())
+		typed := r.ConvertsLate && !m.slots[i].plain && strings.Contains(m.cells[i], v.String())
 		if _, err := r.Type.Convert(v); err == nil && !typed {
 			return v, nil
 		}

@@ -30,6 +30,7 @@ type slot struct {
 	create  State
 	check   State
 	present bool
+	plain   bool // its cell is not in the record's spelling
 }
 
 // Report is a failure or a warning of one register.
@@ -77,6 +78,9 @@ type Machine struct {
 	Exhausted bool
 	held      int64 // what finished scripts made and left behind
 
+	// postponed holds the dated codes and locations that create scripts have passed for now.
+	postponed []datedUse
+
 	place   place
 	scratch []byte
 	program *Program
@@ -108,7 +112,7 @@ func (m *Machine) Reset() {
 	clear(m.Failures)
 	clear(m.Warnings)
 	m.Failures, m.Warnings, m.Stack = m.Failures[:0], m.Warnings[:0], m.Stack[:0]
-	m.Host, m.Trace, m.Skipped = nil, nil, false
+	m.Host, m.Trace, m.Skipped, m.postponed = nil, nil, false, nil
 	m.Spent, m.Allowed, m.Exhausted, m.held = Cost{}, 0, false, 0
 }
 

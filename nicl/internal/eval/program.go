@@ -21,6 +21,8 @@ type Script struct {
 	Steps []Step
 	// KeepsVoid says that, given VOID, it does nothing but pass it on.
 	KeepsVoid bool
+	// Versions take the place of Steps in a script that the record's start chooses.
+	Versions []DatedScript
 }
 
 // Register is a compiled register.
@@ -44,6 +46,8 @@ type Program struct {
 	// CreateOrder lists the registers with a create script, each after those
 	// that it reads. CheckOrder lists those with a check.
 	CreateOrder, CheckOrder []int
+	// Start is the register whose date chooses what is in force, or -1.
+	Start int
 	// Locals counts the names that scripts bind or assign.
 	Locals int
 	// KeepsCells says that a script reads its cell, or gets it as text.

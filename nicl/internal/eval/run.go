@@ -47,6 +47,9 @@ func (m *Machine) runPending() {
 			m.create(i)
 		}
 	}
+	if m.postponed != nil {
+		m.judgePostponed()
+	}
 	for _, i := range m.program.CheckOrder {
 		switch s := &slots[i]; {
 		case s.check != Pending:
@@ -186,6 +189,11 @@ func traced(m *Machine, v value.Value) (_ value.Value, err error) {
 	script := &m.program.Registers[i].Create
 	if checking {
 		script = &m.program.Registers[i].Check
+	}
+	if script.Versions != nil {
+		if script, v, err = m.choose(script.Versions, v); err != nil {
+			return v, err
+		}
 	}
 	for _, step := range script.Steps {
 		v, err = step.Eval(m, v)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/niclstream/niclstream/internal/period"
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/geo"
 	"github.com/niclstream/niclstream/nicl/internal/value"
@@ -31,6 +32,8 @@ type Declaration struct {
 	List        string
 	Role        Role
 	FindsSample bool
+	// Versions, if there are any, take the place of Create, Check and List.
+	Versions []Version
 }
 
 // Scope is the reference data that a frame is compiled against.
@@ -48,6 +51,8 @@ type Scope struct {
 	HasLocations bool
 	// LocationTypes are the types that the locations have, if they are known.
 	LocationTypes []string
+	// DatedPlaces has the locations that are valid only in some periods, by name.
+	DatedPlaces map[string][]DatedPlace
 }
 
 // List finds a list of values by name.
@@ -77,8 +82,10 @@ func (s *Scope) Polygons(name string) (*geo.Collection, error) {
 // CodeList is a list of values: codes in their order, each with an optional label.
 type CodeList struct {
 	Codes, Labels []string
-	index         map[string]int
-	composed      map[string]int // only the codes that composing changes
+	// Valid is nil unless some code is dated. It has the periods of each code, or nil for one that is always valid.
+	Valid    []period.Set
+	index    map[string]int
+	composed map[string]int // only the codes that composing changes
 }
 
 // NewCodeList makes a list. Labels is parallel to codes, or shorter.

@@ -50,6 +50,8 @@ type Compiler interface {
 	Read(name string) (slot int, ok bool)
 	// ReadLocation is Read for the register with the location role.
 	ReadLocation() (slot int, ok bool)
+	// ReadStart makes the script depend on the record's start, for Machine.Start.
+	ReadStart()
 	// ReadAny says that the script reads registers by computed names, with Machine.ReadNamed.
 	ReadAny()
 	// ReadCell says that the script reads its register's cell, with Machine.Cell.

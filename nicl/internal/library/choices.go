@@ -15,7 +15,7 @@ func init() {
 		eval.Func{
 			Name: "LOV", Params: []eval.Param{{Name: "value"}, {Name: "codes", Variadic: true}}, Implied: eval.Always,
 			Summary: "Passes a value whose text is a code of the field's list of values, which its `lovName` names. " +
-				"With arguments, they are the list. Case matters.",
+				"With arguments, they are the list. Case matters. A [dated code](../through-time.md#codes-and-locations) must be valid at the record's start.",
 			Examples: []eval.Example{
 				{Script: "[LOV('active', 'lost')]", In: `"lost"`, Want: `"lost"`},
 				{Script: "[LOV('active', 'lost')]", In: `"Lost"`, Fail: "LOV"},
@@ -65,9 +65,15 @@ func prepareLOV(s *eval.Site) (*eval.Validator, error) {
 	numeric := s.Self().Type.Kind() == value.KindNumber
 	return &eval.Validator{
 		Test: func(c eval.Call, v value.Value) (bool, error) {
-			// A number is also compared by value, since its text, 0.5, would miss the code 0.50.
-			return list.Index(c.Glance(v)) >= 0 || numeric && v.Kind() == value.KindNumber &&
-				slices.ContainsFunc(list.Codes, func(code string) bool { return value.Equal(v, value.Text(code)) }), nil
+			i := list.Index(c.Glance(v))
+			if i < 0 && numeric && v.Kind() == value.KindNumber { // Its text, 0.5, would miss the code 0.50.
+				i = slices.IndexFunc(list.Codes, func(code string) bool { return value.Equal(v, value.Text(code)) })
+			}
+			if i < 0 {
+				return false, nil
+			}
+			err := c.RequireCode(v, list, i)
+			return err == nil, err
 		},
 		Expect: func(_ eval.Call, v value.Value) string { return expectOneOf(v, list.Codes, "the list "+name) },
 	}, nil
@@ -155,7 +161,7 @@ func prepareElementOf(s *eval.Site) (*eval.Validator, error) {
 
 func lovShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 	list := s.Scope().Lists[s.Self().List]
-	if list == nil || len(s.Args) > 1 {
+	if list == nil || list.Valid != nil || len(s.Args) > 1 {
 		return general
 	}
 	return func(m *eval.Machine, in value.Value) (value.Value, error) {

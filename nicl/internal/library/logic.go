@@ -111,11 +111,12 @@ const failureSteps = 100
 
 // attempt evaluates argument i, and takes back its warnings if it fails.
 func attempt(c eval.Call, i int) (value.Value, error) {
-	before := len(c.Warnings)
+	before, postponed := len(c.Warnings), c.Postponed()
 	v, err := c.Eval(i)
 	if err == nil {
 		return v, nil
 	}
+	c.TakeBack(postponed)
 	// A register that the attempt caused to be created keeps its warnings.
 	later := slices.DeleteFunc(c.Warnings[before:], func(w eval.Report) bool { return w.Slot == c.Slot() })
 	c.Warnings = c.Warnings[:before+len(later)]

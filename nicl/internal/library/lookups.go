@@ -43,9 +43,9 @@ func init() {
 		},
 		eval.Func{
 			Name: "CODES", Params: params(aText("list")), Returns: eval.List, Uses: eval.UsesTables,
-			Summary:  "The codes of a list of `reference/lovs.csv`, in order.",
+			Summary:  "The codes of a list of `reference/lovs.csv`, in order. Of dated codes, it has those that are valid at the record's start.",
 			Examples: []eval.Example{{Script: "CODES('condition')", Want: `["OK","DMG"]`, Workbook: true}},
-			Prepare:  onCodeList(0, func(c eval.Call, list *eval.CodeList) (value.Value, error) { return textList(c, list.Codes) }),
+			Prepare:  prepareCodes,
 		},
 		eval.Func{
 			Name: "CODE_LABEL", Params: params(aText("code"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
@@ -60,7 +60,7 @@ func init() {
 		},
 		eval.Func{
 			Name: "CODE_NAME", Params: params(aText("label"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
-			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. Text that fits no code, or several, fails, so that it is not lost.",
+			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. Text that fits no code, or several, fails, so that it is not lost. So does a code outside its dates.",
 			Examples: []eval.Example{{Script: "CODE_NAME('damaged', 'condition')", Want: `"DMG"`, Workbook: true}},
 			Prepare:  onCodeList(1, codeName),
 		},
@@ -101,13 +101,32 @@ func onCodeList(i int, run func(eval.Call, *eval.CodeList) (value.Value, error))
 	return func(s *eval.Site) (eval.Run, error) { return onReference(s, i, s.Scope().List, run) }
 }
 
+func prepareCodes(s *eval.Site) (eval.Run, error) {
+	wanted, isConstant := s.Constant(0)
+	for name, list := range s.Scope().Lists {
+		if list.Valid != nil && (!isConstant || name == wanted.String()) {
+			s.ReadStart()
+		}
+	}
+	return onCodeList(0, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
+		if list.Valid == nil {
+			return textList(c, list.Codes)
+		}
+		start, err := c.Start()
+		if err = cmp.Or(err, c.Spend(len(list.Codes))); err != nil {
+			return value.Void, err
+		}
+		return textList(c, list.CodesAt(start))
+	})(s)
+}
+
 func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
 	typed := strings.TrimSpace(c.Text(0))
 	if typed == "" {
 		return value.Void, nil
 	}
 	if i := list.Index(typed); i >= 0 {
-		return value.Text(list.Codes[i]), nil
+		return value.Text(list.Codes[i]), c.RequireCode(c.Args[0], list, i)
 	}
 	typed = value.Composed(typed)
 	if err := c.Spend(len(list.Codes)); err != nil {
@@ -125,7 +144,7 @@ func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
 	if found == "" {
 		return value.Void, &value.Mismatch{Value: c.Args[0], Wanted: "a code or a label of the list " + c.Args[1].Describe()}
 	}
-	return value.Text(found), nil
+	return value.Text(found), c.RequireCode(c.Args[0], list, list.Index(found))
 }
 
 func prepareRows(s *eval.Site) (eval.Run, error) {

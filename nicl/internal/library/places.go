@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/period"
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/value"
@@ -15,7 +16,7 @@ func init() {
 	define("Validators",
 		eval.Func{
 			Name: "NAMED_LOCATION_TYPE", Params: []eval.Param{{Name: "value"}, {Name: "types"}}, Uses: eval.UsesLocations,
-			Summary: "Passes the name of a location in `reference/locations.csv` that has one of the types.",
+			Summary: "Passes the name of a location in `reference/locations.csv` that has one of the types, at the record's start if it is [dated](../through-time.md#codes-and-locations).",
 			Examples: []eval.Example{
 				{Script: "[NAMED_LOCATION_TYPE('plot' OR 'SITE')]", In: `"TOOL_001"`, Want: `"TOOL_001"`, Workbook: true},
 				{Script: "[NAMED_LOCATION_TYPE('SITE')]", In: `"TOOL_001"`, Fail: "NAMED_LOCATION_TYPE", Workbook: true},
@@ -98,8 +99,12 @@ func prepareLocationType(s *eval.Site) (*eval.Validator, error) {
 			s.Warn("no location has the type %s%s", value.DescribeAll(value.Flatten(nil, types), " or "), spell.Hint(wanted[0], slices.Values(known)))
 		}
 	}
+	dated := s.Scope().DatedPlaces
 	return &eval.Validator{
 		Test: func(c eval.Call, v value.Value) (bool, error) {
+			if history := dated[v.String()]; history != nil {
+				return testDatedLocation(c, v, history)
+			}
 			location, known := c.Location(v.String())
 			return known && value.In(value.Text(location.Type), c.Args[1]), nil
 		},
@@ -111,6 +116,20 @@ func prepareLocationType(s *eval.Site) (*eval.Validator, error) {
 			return demand + ", but no location has that name"
 		},
 	}, needLocations(s)
+}
+
+func testDatedLocation(c eval.Call, name value.Value, history []eval.DatedPlace) (bool, error) {
+	var periods []period.Period
+	for _, place := range history {
+		if value.In(value.Text(place.Type), c.Args[1]) {
+			periods = append(periods, place.Period)
+		}
+	}
+	if periods == nil {
+		return false, nil
+	}
+	err := c.RequireValid(name, period.Join(periods...))
+	return err == nil, err
 }
 
 func convertToUTC(c eval.Call) (value.Value, error) {
@@ -186,7 +205,7 @@ func convertToUTCShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 
 func locationTypeShortcut(s *eval.Site, general eval.Expr) eval.Expr {
 	wanted, ok := s.Constant(1)
-	if !ok || !isShortText(wanted) || wanted.IsBlank() {
+	if !ok || !isShortText(wanted) || wanted.IsBlank() || s.Scope().DatedPlaces != nil {
 		return general
 	}
 	return func(m *eval.Machine, in value.Value) (value.Value, error) {
