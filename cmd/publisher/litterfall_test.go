@@ -127,3 +127,8 @@ func TestReplay(t *testing.T) {
 	t.Parallel()
 	runSendTranscript(t, "testdata/replay.txtar", nil)
 }
+
+func TestDatingARuleFreesOlderRows(t *testing.T) {
+	t.Parallel()
+	runSendTranscript(t, "testdata/replay_dates.txtar", nil)
+}
