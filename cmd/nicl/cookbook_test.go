@@ -41,7 +41,7 @@ func TestCookbookRecipesPrintWhatThePageShows(t *testing.T) {
 			if diff := cmp.Diff(shown[2], string(printed)); diff != "" {
 				t.Errorf("the page (-) and the output (+) differ:\n%s", diff)
 			}
-			if rejects := strings.Contains(shown[2], "rejected"); rejects != (err != nil) {
+			if rejects := strings.Contains(shown[2], ": rejected: "); rejects != (err != nil) {
 				t.Errorf("the command ends with %v", err)
 			}
 		})
