@@ -50,6 +50,7 @@ func minus(a, b nicl.Cost) nicl.Cost {
 // An overrun is a limit of the budget that was passed, as its failure words it.
 type overrun string
 
+//nolint:errname // These are verdicts, which are errors only on the way out of a Fulcrum mapping.
 const (
 	withinBudget overrun = ""
 	tooManySteps overrun = "the record exceeds its budget of 200,000,000 steps; split it into smaller records, or simplify the scripts"

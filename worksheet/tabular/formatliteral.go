@@ -67,7 +67,7 @@ func (s *formatSection) add(token string) {
 		s.places, s.literals = s.places+"0", append(s.literals, "")
 	case first == '#' || first == '?' || first == '@' || strings.EqualFold(token, "general"):
 		s.places, s.literals = s.places+"#", append(s.literals, "")
-	case strings.Contains(".,%", token) && s.places != "", len(token) == 2 && first|0x20 == 'e':
+	case (token == "." || token == "," || token == "%") && s.places != "", len(token) == 2 && first|0x20 == 'e':
 		s.fraction = true
 	default:
 		*literal += token

@@ -44,7 +44,7 @@ func TestOrdinaryFiles(t *testing.T) {
 		{"no units", "trap,mass,area\nT1,ND,M\nT2,g,m\n", "!mass!area !mass!area", nil},
 		{"USGS", "# a \"b\ntrap\tmass\n5s\t14n\nT1\t1\n", "{trap:T1,mass:1}", nil},
 		{"joined TOA5", toa5 + "\"2024-05-01 24:00:00\",\"NAN\"\n" + toa5 + "\"2024-05-03\",2\n", "{set:2024-05-02} {set:2024-05-03,mass:2}", nil},
-		{"TOA5 without its legends", toa5[:strings.Index(toa5, `"TS"`)] + "\"2024-05-03\",2\n", "{set:2024-05-03,mass:2}", nil},
+		{"TOA5 without its legends", strings.Split(toa5, `"TS"`)[0] + "\"2024-05-03\",2\n", "{set:2024-05-03,mass:2}", nil},
 		{"padded", "Run 7\n  trap   mass\n   (g)\n  T1    1.5\n", "{trap:T1,mass:1.5}", []int{3}},
 		{"padded, with spaces in cells", "set               mass\n2024-05-01 00:00  1\n2024-05-02 00:00  2\n", "{set:2024-05-01,mass:1} {set:2024-05-02,mass:2}", nil},
 		{"long comments", strings.Repeat("# a, \"b\" c, d\n", 3000) + "mass\n1\n", "{mass:1}", nil},
