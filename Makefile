@@ -5,7 +5,7 @@ GOLANGCI_LINT := $(CURDIR)/.tools/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangc
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := $(CURDIR)/.tools/apidiff-$(APIDIFF_VERSION)/apidiff
 TAGS := soak,containers
-MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/*/go.mod))
+MODULES := . $(patsubst %/go.mod,%,$(wildcard bench/*/go.mod)) deploy/kubernetes/test
 
 .PHONY: build install demo test test-short lint lint-releases test-containers soak bench docs docs-commands postgres clean help
 
@@ -22,6 +22,7 @@ demo: build postgres ## Run the example survey through a real pipeline
 
 test: postgres ## Run every test, with the race detector
 	go test -race -timeout 12m ./...
+	GOFLAGS="$$(go env GOFLAGS) -race" go test -C deploy/kubernetes/test ./...
 
 test-short: ## Run the tests that need no server
 	go test -short ./...

@@ -27,7 +27,7 @@ type metrics struct {
 	batchRecords                        prometheus.Histogram
 	records                             *prometheus.GaugeVec
 	lag, stale, unpublished, outdated   prometheus.Gauge
-	revision                            prometheus.Gauge
+	replay, revision                    prometheus.Gauge
 
 	// counted holds the series of records that were last set.
 	counted map[series]int64
@@ -65,6 +65,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 			Name: "nicl_records", Help: "Stored records. Every worker reports the same.",
 		}, []string{"product", "table", "status"}),
 		lag:         gauge("nicl_lag_messages", "Messages that this worker's pool has yet to acknowledge."),
+		replay:      gauge("nicl_replay_messages", "Messages that the running replay has yet to finish."),
 		stale:       gauge("nicl_stale_records", "Records that wait to be evaluated again."),
 		unpublished: gauge("nicl_unpublished_outcomes", "Outcomes that are stored and not yet confirmed downstream."),
 		outdated:    gauge("nicl_outdated_records", "Records that an older workbook judged."),
@@ -120,6 +121,9 @@ func (w *Worker) measure(ctx context.Context) {
 			w.metrics.lag.Set(float64(progress.Remaining))
 		}
 	}
+	if left, err := w.leftToReplay(ctx); err == nil {
+		w.metrics.replay.Set(float64(left))
+	}
 	if stale, unpublished, err := w.db.BacklogSize(ctx); err == nil {
 		w.metrics.stale.Set(float64(stale))
 		w.metrics.unpublished.Set(float64(unpublished))
@@ -131,6 +135,15 @@ func (w *Worker) measure(ctx context.Context) {
 	if counts, err := w.db.Counts(ctx, sink.Filter{}, current.revision.Published); err == nil {
 		w.metrics.setCounts(current, counts)
 	}
+}
+
+func (w *Worker) leftToReplay(ctx context.Context) (uint64, error) {
+	replay, err := w.db.RunningReplay(ctx)
+	if err != nil || replay == nil || replay.Phase != sink.Reading {
+		return 0, err
+	}
+	done, err := w.client.Replayed(ctx, replay.ID)
+	return replay.Messages - min(done, replay.Messages), err
 }
 
 func (m *metrics) setCounts(current *book, counts []sink.Count) {
