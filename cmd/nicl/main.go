@@ -7,7 +7,8 @@ import "github.com/niclstream/niclstream/cmd/internal/cli"
 var app = cli.App{
 	Name:        "nicl",
 	Description: "Try Nicl scripts, and check workbooks and data files, with no server.",
-	Examples: `nicl eval '[2 + 3][* 7]'
+	Examples: `nicl init captures.csv --out survey/workbook
+nicl eval '[2 + 3][* 7]'
 nicl lint survey/workbook
 nicl check --workbook survey/workbook survey/records/*.csv`,
 }

@@ -79,7 +79,7 @@ type Row struct {
 
 // Open reads a file for the first time. Close it when done.
 func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, options Options) (*File, error) {
-	if err := options.validate(); err != nil {
+	if err := options.Validate(); err != nil {
 		return nil, err
 	}
 	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, Workbook: workbook, content: content}
@@ -101,7 +101,7 @@ func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, op
 	}
 	f.content.Bytes, f.content.Size = f.unpacked, f.unpacked.Size()
 	open := f.openTable
-	if isFulcrum(f.content) {
+	if IsFulcrum(f.content) {
 		open = f.openFulcrum
 	}
 	if err := open(ctx, workbook, named, options); err != nil {

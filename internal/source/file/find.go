@@ -123,3 +123,12 @@ func abridge(names []string) string {
 	}
 	return strings.Join(names, ", ")
 }
+
+// ShowsTable reports whether the file's name or header would have told its table, had none been given.
+func (f *File) ShowsTable() bool {
+	if f.tabular == nil {
+		return true
+	}
+	found, err := f.findTable(f.tabular.reader, f.Workbook.Worksheets())
+	return err == nil && found == f.tabular.table
+}

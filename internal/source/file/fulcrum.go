@@ -12,7 +12,8 @@ import (
 	"github.com/niclstream/niclstream/worksheet/fulcrum"
 )
 
-func isFulcrum(content Content) bool {
+// IsFulcrum reports whether unpacked content is saved Fulcrum JSON.
+func IsFulcrum(content Content) bool {
 	head := make([]byte, min(content.Size, 64<<10))
 	n, _ := content.Bytes.ReadAt(head, 0) // the reader that follows will meet any error
 	return fulcrum.IsSaved(head[:n])

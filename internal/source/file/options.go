@@ -33,7 +33,8 @@ func (o Options) withYears(order tabular.DateOrder) tabular.DateOrder {
 	return order
 }
 
-func (o Options) validate() error {
+// Validate returns the first option that has no meaning.
+func (o Options) Validate() error {
 	if order := o.DateOrder; order != "" && order != tabular.DayFirst && order != tabular.MonthFirst && order != tabular.YearFirst {
 		return &option.ValueError{Name: option.DateOrder, Value: string(order), Want: "dmy, mdy or ymd"}
 	}

@@ -59,7 +59,7 @@ func (files Files) PrintWarnings(w io.Writer) {
 }
 
 func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, options Options, bar *progress) (*File, error) {
-	content, closer, err := openContent(ctx, path)
+	content, closer, err := OpenContent(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,8 @@ func openPath(ctx context.Context, workbook *worksheet.Workbook, path string, op
 // pipeName is the name of input that has none.
 const pipeName = "stdin"
 
-func openContent(ctx context.Context, path string) (Content, io.Closer, error) {
+// OpenContent opens a path, "-" being standard input, so that it can be read more than once.
+func OpenContent(ctx context.Context, path string) (Content, io.Closer, error) {
 	if path == "-" {
 		return spool(ctx, pipeName, os.Stdin)
 	}
