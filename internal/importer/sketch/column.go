@@ -36,8 +36,9 @@ type column struct {
 	// qualifier names the field that holds the < of <0.01.
 	qualifier string
 	// pattern is what each cell of a text field must match, if they are all made of digits.
-	pattern   string
-	isPercent bool
+	pattern string
+	// cutsUnit tells that every cell ends in the unit.
+	cutsUnit bool
 	// unchecked tells that the field has no rule, since a row failed one.
 	unchecked      bool
 	isKey, isStart bool
@@ -81,7 +82,7 @@ func (c *column) chooseKind(knowsCentury bool) kind {
 		return date
 	case c.isLabel():
 		return text
-	case c.mostly(c.numbers, &c.notNumbers), c.percents > 0 && c.percents == c.filled:
+	case c.mostly(c.numbers, &c.notNumbers), c.suffixed > 0 && c.suffixed == c.filled:
 		return number
 	}
 	return text
@@ -116,7 +117,7 @@ func (c *column) isBoolean() bool {
 // chooseReading decides which cells are no values. NA is also a code for a
 // species or a country, so in text it is blank only where nothing speaks for that.
 func (c *column) chooseReading(writesNA bool) {
-	c.missing, c.odd, c.pattern, c.isPercent = c.codes.cells(), nil, "", false
+	c.missing, c.odd, c.pattern, c.cutsUnit = c.codes.cells(), nil, "", false
 	switch {
 	case c.kind == text && c.filled > 0 && c.whole == c.filled:
 		c.pattern = `\d+`
@@ -127,8 +128,8 @@ func (c *column) chooseReading(writesNA bool) {
 		})
 	case c.kind.isDate():
 		c.odd = c.notDates.cells()
-	case c.kind == number && c.percents == c.filled:
-		c.isPercent, c.units = true, "%"
+	case c.kind == number && c.suffixed == c.filled:
+		c.cutsUnit, c.units = true, c.suffix
 	case c.kind == number:
 		c.odd = c.notNumbers.cells()
 	}

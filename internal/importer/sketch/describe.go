@@ -57,6 +57,9 @@ func (d *draft) noteFields(t *table) {
 		if c.codes.counts["NA"] > 0 && !slices.Contains(c.missing, "NA") {
 			d.note("%s.%s keeps NA, which may be a code. If it means no value, write it under missingValues.", t.name, c.name)
 		}
+		if c.kind.isNumber() && c.says("date") && c.least.value > 10_000 && c.most.value < 100_000 {
+			d.note("%s.%s looks like a spreadsheet's day numbers. Format the cells as dates, save the file, and draft again.", t.name, c.name)
+		}
 		if c.kind == dateTime && c.zoned < c.timed {
 			local = append(local, c.name)
 		}

@@ -128,7 +128,7 @@ func (c *column) plain(cell string, mark tabular.DecimalMark, order tabular.Date
 		if c.qualifier != "" {
 			cell = limitSign.ReplaceAllString(cell, "")
 		}
-		plain, _ = tabular.Number(strings.TrimSuffix(cell, "%"), mark)
+		plain, _ = tabular.Number(strings.TrimSuffix(cell, c.suffix), mark)
 	default:
 		return cell
 	}

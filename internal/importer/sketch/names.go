@@ -112,11 +112,14 @@ func (c *column) isFreeText() bool {
 		"observer", "observers", "recorder", "collector", "technician", "crew", "initials", "email")
 }
 
+// commonUnits leaves out the letters that are as often something else, such as the C of soil_C.
+const commonUnits = `%|°[CF]|deg[CF]|[µumck]?m[23²³]?|[µumk]?g|[µum][lL]|ha|ppm|ppb|[hk]Pa|mV|NTU|[µumk]?g[/_](?:[lL]|kg|m2)|` +
+	`[ck]?m/s|[µu]S[/_]cm|ft|lbs?|days|hours|pct|percent`
+
 var (
-	bracketedUnit = regexp.MustCompile(`^(.*\S)\s*(?:\(([^()]{1,24})\)|\[([^\[\]]{1,24})\])$`)
-	// trailingUnit leaves out the letters that are as often something else, such as the C of soil_C.
-	trailingUnit = regexp.MustCompile(`[\pL\d][ _.,]+(%|°[CF]|deg[CF]|[µumck]?m[23²³]?|[µumk]?g|[µum][lL]|ha|ppm|ppb|[hk]Pa|mV|NTU|[µumk]?g[/_](?:[lL]|kg|m2)|` +
-		`[ck]?m/s|[µu]S[/_]cm|ft|lbs?|days|hours|pct|percent)$`)
+	bracketedUnit  = regexp.MustCompile(`^(.*\S)\s*(?:\(([^()]{1,24})\)|\[([^\[\]]{1,24})\])$`)
+	trailingUnit   = regexp.MustCompile(`[\pL\d][ _.,]+(` + commonUnits + `)$`)
+	numberWithUnit = regexp.MustCompile(`^(.*\d)\s?(` + commonUnits + `)$`)
 	// widthAndType is what the row under the header of a USGS file has.
 	widthAndType = regexp.MustCompile(`^\d+[sdn]$`)
 )

@@ -46,7 +46,9 @@ type profile struct {
 	values, codes        tally
 	notNumbers, notDates tally
 	numbers, limits      int // limits are such as <0.01, and count as numbers too
-	percents             int
+	// suffixed counts the numbers that end in suffix, the first unit that a cell had.
+	suffixed             int
+	suffix               string
 	padded, long, exotic int // 007; over 15 digits; 1E5, +1 or 1.10, which no count is
 	dates, shortYears    int
 	compactDates, timed  int // 20240501; dates with a time of day
@@ -101,10 +103,6 @@ func (p *profile) observeNumber(cell string) bool {
 		p.long += count(len(cell) > mostDigits)
 		return true
 	}
-	if number, isPercent := strings.CutSuffix(cell, "%"); isPercent && isNumber(number) {
-		p.percents++
-		return false
-	}
 	number := cell
 	if cell[0] > '9' {
 		number = limitSign.ReplaceAllString(cell, "")
@@ -112,6 +110,7 @@ func (p *profile) observeNumber(cell string) bool {
 	withPoint, pointErr := tabular.Number(number, tabular.DecimalPoint)
 	withComma, commaErr := tabular.Number(number, tabular.DecimalComma)
 	if withPoint == "" && withComma == "" {
+		p.observeUnit(cell)
 		return false
 	}
 	p.numbers++
@@ -119,6 +118,16 @@ func (p *profile) observeNumber(cell string) bool {
 	p.exotic += count(strings.ContainsAny(cell, "eE+., "))
 	p.twoWayNumber = p.twoWayNumber || pointErr == nil && commaErr == nil && withPoint != withComma
 	return true
+}
+
+// observeUnit looks for a number with a unit, for as long as all cells have had that one.
+func (p *profile) observeUnit(cell string) {
+	if p.suffixed != p.filled-1 {
+		return
+	}
+	if match := numberWithUnit.FindStringSubmatch(cell); match != nil && isNumber(match[1]) && (p.suffix == "" || p.suffix == match[2]) {
+		p.suffixed, p.suffix = p.suffixed+1, strings.Clone(match[2])
+	}
 }
 
 func (p *profile) observeDate(cell string, isNumber bool) bool {

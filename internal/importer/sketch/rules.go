@@ -84,8 +84,8 @@ func (c *column) roles() (roles []string) {
 }
 
 func (c *column) create() string {
-	if c.isPercent {
-		return "[REMOVE_SUFFIX(CELL, '%')]"
+	if c.cutsUnit {
+		return "[REMOVE_SUFFIX(CELL, " + literal(c.suffix) + ")]"
 	}
 	if len(c.odd) == 0 {
 		return ""

@@ -71,6 +71,8 @@ func TestAColumnBecomesAField(t *testing.T) {
 		{"rain", "1 2 3 4.5 trace", "rain number warns outside 1 to 4.5"},
 		{"nitrate", "<0.01 0.5", "nitrate_sign text the < or > before nitrate"},
 		{"cover", "5% 12.5%", "cover number required; in %; warns outside 5 to 12.5"},
+		{"weight", "5g 12.5g", "weight number required; in g; warns outside 5 to 12.5"},
+		{"size", "5g 12kg", "size text required"},
 		{"ring", "007 123", "ring text required; digits, kept as typed"},
 		{"serial", "12345678901234567 1", "serial text required; digits, kept as typed"},
 		{"plotID", "1 2 3 4 4b", "plotID text required"},
