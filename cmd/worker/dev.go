@@ -16,13 +16,18 @@ import (
 type devFlags struct {
 	Dev             bool   `help:"Run a NATS and a Postgres too, on loopback, and print their URLs. Your other commands find them without flags."`
 	Workbook        string `placeholder:"DIR" help:"Publish this workbook at the start."`
+	Pages           bool   `help:"Serve the web pages too, to this machine only and without a token, and print their address."`
 	DataDir         string `placeholder:"DIR" help:"Keep the data here. Without it, all is discarded when the worker stops."`
 	DevNATSPort     uint16 `name:"dev-nats-port" default:"4222" help:"Port of that NATS; a free one if it is taken or 0."`
 	DevPostgresPort uint16 `default:"5433" help:"Port of that Postgres; a free one if it is taken or 0."`
+	DevPagesPort    uint16 `default:"8080" help:"Port of those pages; a free one if it is taken or 0."`
 }
 
 // startDev starts the servers, and points the command's connections at them.
 func (c *workerCommand) startDev(ctx context.Context, log *slog.Logger) (stop func(), err error) {
+	if started, err := connect.AnnounceStart(); err == nil { // Announce tells of a failure.
+		defer started()
+	}
 	var workbook *worksheet.Workbook
 	if c.Dev.Workbook != "" {
 		if workbook, err = admin.LoadWorkbook(c.Dev.Workbook, os.Stderr); err != nil {
@@ -48,13 +53,21 @@ func (c *workerCommand) startDev(ctx context.Context, log *slog.Logger) (stop fu
 		log.Warn("the data is discarded when this worker stops; --data-dir keeps it")
 	}
 	fmt.Printf("NATS_URL=%s\nDATABASE_URL=%s\n", stack.NATSURL, stack.DatabaseURL)
+	stopPages := func() {}
+	if c.Dev.Pages {
+		if stopPages, err = c.servePages(ctx, log); err != nil {
+			stack.Close()
+			return nil, err
+		}
+	}
 	withdraw, err := stack.Announce()
 	if err != nil {
 		log.Warn("other commands will need NATS_URL and DATABASE_URL", "error", err)
-		return stack.Close, nil
+		withdraw = func() {}
 	}
 	return func() {
 		withdraw()
+		stopPages()
 		stack.Close()
 	}, nil
 }

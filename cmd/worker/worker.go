@@ -31,7 +31,7 @@ type workerCommand struct {
 }
 
 func (*workerCommand) Examples() string {
-	return `worker --dev --workbook survey/workbook --data-dir survey/data
+	return `worker --dev --pages --workbook survey/workbook --data-dir survey/data
 NATS_URL=nats://broker:4222 DATABASE_URL=postgres://nicl@db/nicl worker
 worker --only DP0.10033.001/ltr_massdata_in --listen :9465`
 }
@@ -47,6 +47,8 @@ func (c *workerCommand) Validate() error {
 		return errors.New(`--workbook needs --dev; a deployment gets its workbook from "publisher workbook DIR"`)
 	case !c.Dev.Dev && c.Dev.DataDir != "":
 		return errors.New("--data-dir needs --dev")
+	case !c.Dev.Dev && c.Dev.Pages:
+		return errors.New(`--pages needs --dev; a deployment gets its pages from "publisher serve"`)
 	}
 	return nil
 }

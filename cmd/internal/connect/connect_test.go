@@ -1,6 +1,7 @@
 package connect_test
 
 import (
+	"context"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -16,6 +17,7 @@ import (
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/testcerts"
 	"github.com/niclstream/niclstream/pipeline/localnats/natstest"
+	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink/localpg/pgtest"
 )
 
@@ -80,6 +82,29 @@ func TestDevStackIsFoundOnlyWhenNoServerIsNamed(t *testing.T) {
 	broker.Stop()
 	if parse().Postgres.Dev() {
 		t.Error("a stack that has ended is found")
+	}
+}
+
+func TestACommandWaitsForAStackThatIsStarting(t *testing.T) {
+	isolate(t)
+	older, newer := natstest.Start(t), natstest.Start(t)
+	database := pgtest.Database(t)
+	must(connect.DevStack{NATSURL: older.URL(), DatabaseURL: database}.Announce())
+	started := must(connect.AnnounceStart())
+
+	impatient, giveUp := context.WithCancel(t.Context())
+	giveUp()
+	if _, err := parse().NATS.Open(impatient, slog.Default()); err == nil {
+		t.Error("the older stack is taken while a newer one starts")
+	}
+	opened := make(chan *stream.Client)
+	go func() { opened <- must(parse().NATS.Open(t.Context(), slog.Default())) }()
+	must(connect.DevStack{NATSURL: newer.URL(), DatabaseURL: database}.Announce())
+	started()
+	client := <-opened
+	defer client.Close()
+	if got := client.JetStream().Conn().ConnectedUrl(); got != newer.URL() {
+		t.Errorf("connected to %s, want %s", got, newer.URL())
 	}
 }
 

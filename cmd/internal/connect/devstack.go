@@ -10,9 +10,10 @@ import (
 	"slices"
 	"syscall"
 	"time"
-
-	"github.com/alecthomas/kong"
 )
+
+// startTime is how long a stack counts as starting. After that, its process ID may be another's.
+const startTime = 2 * time.Minute
 
 // DevStack is where a worker --dev has its servers.
 type DevStack struct {
@@ -23,11 +24,23 @@ type DevStack struct {
 type announcement struct {
 	DevStack
 	PID int `json:"pid"`
+	// StartingSince is zero for a stack that is ready.
+	StartingSince time.Time `json:"starting_since,omitzero"`
+}
+
+// AnnounceStart has this user's other commands wait for a stack, until withdraw is
+// called or the process ends. Announce the stack before that.
+func AnnounceStart() (withdraw func(), err error) {
+	return announcement{PID: os.Getpid(), StartingSince: time.Now()}.post()
 }
 
 // Announce lets this user's other commands find the stack, until withdraw is
 // called or the process ends. They take the newest of several.
 func (s DevStack) Announce() (withdraw func(), err error) {
+	return announcement{DevStack: s, PID: os.Getpid()}.post()
+}
+
+func (a announcement) post() (withdraw func(), err error) {
 	dir, err := announcementDir()
 	if err != nil {
 		return nil, err
@@ -35,7 +48,7 @@ func (s DevStack) Announce() (withdraw func(), err error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
-	content, err := json.Marshal(announcement{s, os.Getpid()})
+	content, err := json.Marshal(a)
 	if err != nil {
 		return nil, err
 	}
@@ -54,40 +67,36 @@ func announcementDir() (string, error) {
 	return filepath.Join(cache, "niclstream"), err
 }
 
-// findDevStack returns the zero DevStack if none runs, or the user named a server.
-func findDevStack(parsed *kong.Context) DevStack {
-	if namesAServer(parsed) {
-		return DevStack{}
-	}
+// newestAnnouncement returns that of the newest stack that runs or is starting, or the zero one.
+func newestAnnouncement() announcement {
 	dir, err := announcementDir()
 	if err != nil {
-		return DevStack{}
+		return announcement{}
 	}
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range slices.Backward(entries) {
 		var found announcement
 		content, err := os.ReadFile(filepath.Join(dir, entry.Name()))
+		if os.IsNotExist(err) && entry.Type().IsRegular() {
+			return newestAnnouncement() // It may have made way for one that the listing lacks.
+		}
 		if err == nil && json.Unmarshal(content, &found) == nil && found.alive() {
-			return found.DevStack
+			return found
 		}
 	}
-	return DevStack{}
+	return announcement{}
 }
 
-func namesAServer(parsed *kong.Context) bool {
-	inEnvironment := slices.ContainsFunc([]string{"NATS_URL", "DATABASE_URL"}, func(name string) bool {
-		return os.Getenv(name) != "" || os.Getenv(name+"_FILE") != ""
-	})
-	return inEnvironment || slices.ContainsFunc(parsed.Flags(), func(flag *kong.Flag) bool {
-		return (flag.Name == "nats-url" || flag.Name == "database-url") && !flag.Target.IsZero()
-	})
-}
+func (a announcement) starting() bool { return !a.StartingSince.IsZero() }
 
 // alive tells a running stack from what a killed one left behind.
 func (a announcement) alive() bool {
 	process, err := os.FindProcess(a.PID)
 	if a.PID <= 0 || err != nil || process.Signal(syscall.Signal(0)) != nil {
 		return false
+	}
+	if a.starting() {
+		return time.Since(a.StartingSince) < startTime
 	}
 	return listens(a.NATSURL) && listens(a.DatabaseURL)
 }

@@ -7,5 +7,5 @@
 //	}
 //
 // When neither server is named, both are those of the user's running
-// worker --dev. One named server is never paired with a development one.
+// worker --dev, which they wait for while it starts. One named server is never paired with a development one.
 package connect

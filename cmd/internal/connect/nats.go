@@ -1,6 +1,7 @@
 package connect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,34 +38,37 @@ type NATS struct {
 	// Config holds the settings that only some commands offer.
 	Config stream.Config `kong:"-"`
 
-	devURL string
+	dev *devFinder
+}
+
+// BeforeApply is kong's hook for before the flags are known. The finder that is bound last serves all.
+func (*NATS) BeforeApply(parsed *kong.Context) error {
+	parsed.Bind(&devFinder{})
+	return nil
 }
 
 // AfterApply is kong's hook for when the flags are known.
-func (n *NATS) AfterApply(parsed *kong.Context) error {
-	n.devURL = findDevStack(parsed).NATSURL
+func (n *NATS) AfterApply(parsed *kong.Context, finder *devFinder) error {
+	n.dev, finder.wanted = finder, !namesAServer(parsed)
 	return nil
 }
 
 // Dev reports whether the broker is that of a running worker --dev.
-func (n *NATS) Dev() bool { return n.devURL != "" }
+func (n *NATS) Dev() bool { return n.dev.find(context.Background()).NATSURL != "" }
 
 // Open connects, or fails at once. The connection then reconnects for ever.
-func (n *NATS) Open(_ context.Context, log *slog.Logger) (*stream.Client, error) {
-	return n.connect(log)
+func (n *NATS) Open(ctx context.Context, log *slog.Logger) (*stream.Client, error) {
+	return n.connect(ctx, log)
 }
 
 // OpenPatiently is Open for a service: while the broker is away it returns a
 // client that keeps trying.
-func (n *NATS) OpenPatiently(_ context.Context, log *slog.Logger) (*stream.Client, error) {
-	return n.connect(log, nats.RetryOnFailedConnect(true))
+func (n *NATS) OpenPatiently(ctx context.Context, log *slog.Logger) (*stream.Client, error) {
+	return n.connect(ctx, log, nats.RetryOnFailedConnect(true))
 }
 
-func (n *NATS) connect(log *slog.Logger, more ...nats.Option) (*stream.Client, error) {
-	address := n.NATSURL.Reveal()
-	if n.Dev() {
-		address = n.devURL
-	}
+func (n *NATS) connect(ctx context.Context, log *slog.Logger, more ...nats.Option) (*stream.Client, error) {
+	address := cmp.Or(n.dev.find(ctx).NATSURL, n.NATSURL.Reveal())
 	if address == "" {
 		return nil, errors.New(`no NATS server: set NATS_URL, or unset DATABASE_URL and run "worker --dev"`)
 	}

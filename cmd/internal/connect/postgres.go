@@ -15,17 +15,23 @@ import (
 type Postgres struct {
 	DatabaseURL cli.Secret `group:"Postgres:" env:"DATABASE_URL" placeholder:"URL" help:"The database; by default that of a running 'worker --dev'."`
 
-	devURL string
+	dev *devFinder
+}
+
+// BeforeApply is kong's hook for before the flags are known. The finder that is bound last serves all.
+func (*Postgres) BeforeApply(parsed *kong.Context) error {
+	parsed.Bind(&devFinder{})
+	return nil
 }
 
 // AfterApply is kong's hook for when the flags are known.
-func (p *Postgres) AfterApply(parsed *kong.Context) error {
-	p.devURL = findDevStack(parsed).DatabaseURL
+func (p *Postgres) AfterApply(parsed *kong.Context, finder *devFinder) error {
+	p.dev, finder.wanted = finder, !namesAServer(parsed)
 	return nil
 }
 
 // Dev reports whether the database is that of a running worker --dev.
-func (p *Postgres) Dev() bool { return p.devURL != "" }
+func (p *Postgres) Dev() bool { return p.dev.find(context.Background()).DatabaseURL != "" }
 
 // Configured reports whether there is a database to open.
 func (p *Postgres) Configured() bool { return p.Dev() || p.DatabaseURL != "" }
@@ -45,11 +51,11 @@ func (p *Postgres) Open(ctx context.Context) (*sink.DB, error) {
 
 // OpenPatiently is Open for a service: it succeeds while the database is away.
 func (p *Postgres) OpenPatiently(ctx context.Context) (*sink.DB, error) {
+	if address := p.dev.find(ctx).DatabaseURL; address != "" {
+		return sink.Open(ctx, address)
+	}
 	if !p.Configured() {
 		return nil, errors.New(`no database: set DATABASE_URL, or unset NATS_URL and run "worker --dev"`)
-	}
-	if p.Dev() {
-		return sink.Open(ctx, p.devURL)
 	}
 	db, err := sink.Open(ctx, p.DatabaseURL.Reveal())
 	if _, quotesURL := errors.AsType[*pgconn.ParseConfigError](err); quotesURL {

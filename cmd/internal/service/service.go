@@ -55,6 +55,11 @@ func (s *Service) Run(ctx context.Context, address string) error {
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
+	return s.Serve(ctx, listener)
+}
+
+// Serve is Run for a caller that must know the address first.
+func (s *Service) Serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{
 		Handler:           s.Routes,
 		ReadHeaderTimeout: 10 * time.Second,

@@ -35,6 +35,7 @@ func Deployment(t *testing.T, pattern string, programs ...string) testscript.Par
 		env.Setenv("NICL_DEV_DIR", filepath.Join(env.WorkDir, ".dev"))
 		env.Setenv("NICL_DEV_NATS_PORT", "0")
 		env.Setenv("NICL_DEV_POSTGRES_PORT", "0")
+		env.Setenv("NICL_DEV_PAGES_PORT", "0")
 		env.Setenv("NICL_LISTEN", "127.0.0.1:0")
 		env.Setenv("NICL_POSTGRES_BIN", os.Getenv("NICL_POSTGRES_BIN"))
 		env.Setenv("GORACE", "atexit_sleep_ms=0")
