@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/ledger"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -73,6 +74,20 @@ func Replay(ctx context.Context, client *stream.Client, db *sink.DB, request Rep
 		return nil, fmt.Errorf("%w; the replay goes on, and the same command waits for it again", err)
 	}
 	return replay, nil
+}
+
+// StartReplay starts a replay of everything, or finds the one that is running, and does not wait.
+// Unlike Replay it has nobody to warn, so it refuses to write off what the stream has lost.
+func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB) (*sink.Replay, error) {
+	balance, err := ledger.Read(ctx, client, db)
+	if err != nil {
+		return nil, err
+	}
+	if err := balance.Loss(); err != nil {
+		return nil, invalid.Mark(err)
+	}
+	replay, _, err := pipeline.StartReplay(ctx, client, db, sink.Scope{})
+	return replay, err
 }
 
 // DryRun finds what a replay would change under a draft workbook, or under the

@@ -17,23 +17,33 @@ import (
 
 // LoadWorkbook compiles the workbook in a folder, and prints its findings.
 func LoadWorkbook(dir string, findingsTo io.Writer) (*worksheet.Workbook, error) {
+	workbook, warnings, err := CompileWorkbook(dir, findingsTo)
+	if err != nil {
+		return nil, err
+	}
+	return workbook, report.Findings(findingsTo, warnings)
+}
+
+// CompileWorkbook is LoadWorkbook for a caller that chooses among the warnings.
+// It prints the findings only of a workbook that has errors.
+func CompileWorkbook(dir string, refusalTo io.Writer) (*worksheet.Workbook, []worksheet.Finding, error) {
 	if info, err := os.Stat(dir); err != nil {
-		return nil, fmt.Errorf("open the workbook: %w", err)
+		return nil, nil, fmt.Errorf("open the workbook: %w", err)
 	} else if !info.IsDir() {
-		return nil, fmt.Errorf("%s is a file; name the workbook's folder", dir)
+		return nil, nil, fmt.Errorf("%s is a file; name the workbook's folder", dir)
 	}
 	workbook, findings, err := dataset.LoadWorkbook(dir)
 	if err != nil {
-		return nil, fmt.Errorf("read the workbook in %s: %w", dir, err)
+		return nil, nil, fmt.Errorf("read the workbook in %s: %w", dir, err)
 	}
-	if err := report.Findings(findingsTo, findings); err != nil {
-		return nil, err
+	if workbook != nil {
+		return workbook, findings, nil
 	}
-	if workbook == nil {
-		tally, _ := report.Tally(findings)
-		return nil, invalid.Errorf("the workbook in %s is refused: %s", dir, tally)
+	if err := report.Findings(refusalTo, findings); err != nil {
+		return nil, nil, err
 	}
-	return workbook, nil
+	tally, _ := report.Tally(findings)
+	return nil, nil, invalid.Errorf("the workbook in %s is refused: %s", dir, tally)
 }
 
 // PublishDataset has later releases described by the dataset.yaml of a published
@@ -56,6 +66,8 @@ type PublishOptions struct {
 	Remove []string
 	// Initial leaves any published workbook in place.
 	Initial bool
+	// Base, if set, is the number of the only revision that may be replaced. Any other gives stream.ErrRevisionRace.
+	Base *int
 }
 
 // PublishWorkbook makes a workbook the current one, unless that would orphan stored
@@ -70,6 +82,9 @@ func PublishWorkbook(ctx context.Context, client *stream.Client, workbook *works
 		if err == nil {
 			if options.Initial || current.Hash == workbook.Hash() {
 				return current, false, nil
+			}
+			if options.Base != nil && *options.Base != current.Number {
+				return current, false, stream.ErrRevisionRace
 			}
 			if err := checkSuccessor(ctx, client, workbook, current, options.Remove); err != nil {
 				return current, false, err

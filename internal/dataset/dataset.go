@@ -9,7 +9,6 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/niclstream/niclstream/worksheet"
@@ -67,8 +66,11 @@ func (d Dataset) Missing() (keys []string) {
 }
 
 // Read returns the content of the file in a folder, or nil if there is none.
-func Read(dir string) ([]byte, error) {
-	content, err := os.ReadFile(filepath.Join(dir, FileName))
+func Read(dir string) ([]byte, error) { return ReadFS(os.DirFS(dir)) }
+
+// ReadFS is Read for a folder that need not be on disk.
+func ReadFS(folder fs.FS) ([]byte, error) {
+	content, err := fs.ReadFile(folder, FileName)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -77,16 +79,21 @@ func Read(dir string) ([]byte, error) {
 
 // LoadWorkbook is worksheet.Load for a folder, with the findings of its dataset.yaml too.
 func LoadWorkbook(dir string) (*worksheet.Workbook, []worksheet.Finding, error) {
-	workbook, findings, err := worksheet.Load(os.DirFS(dir))
+	return LoadWorkbookFS(os.DirFS(dir))
+}
+
+// LoadWorkbookFS is LoadWorkbook for a folder that need not be on disk.
+func LoadWorkbookFS(folder fs.FS) (*worksheet.Workbook, []worksheet.Finding, error) {
+	workbook, findings, err := worksheet.Load(folder)
 	if err != nil {
 		return nil, nil, err
 	}
-	content, err := Read(dir)
+	content, err := ReadFS(folder)
 	if err != nil {
 		return nil, nil, err
 	}
 	if content == nil {
-		if _, err := os.Stat(filepath.Join(dir, "dataset.yml")); err == nil {
+		if _, err := fs.Stat(folder, "dataset.yml"); err == nil {
 			findings = append(findings, worksheet.Finding{File: "dataset.yml", Severity: worksheet.Warning, Message: "the file is ignored; name it " + FileName})
 		}
 		return workbook, findings, nil

@@ -27,20 +27,25 @@ func (s *site) shelf(r *request) (*draft.Shelf, error) {
 func draftPath(id string) string { return "/drafts/" + url.PathEscape(id) }
 
 func (s *site) keepDraft(w http.ResponseWriter, r *request) error {
-	held, err := s.receive(w, r)
-	if err != nil {
-		return err
-	}
-	defer held.close()
-	shelf, err := s.shelf(r)
-	if err != nil {
-		return err
-	}
-	id, err := shelf.Put(r.Context(), held.Name, held.Bytes, held.Size)
+	id, err := s.shelve(w, r)
 	if err != nil {
 		return err
 	}
 	return redirect(w, r, r.keep(draftPath(id), optionNames...).With())
+}
+
+// shelve keeps a posted file as a draft.
+func (s *site) shelve(w http.ResponseWriter, r *request) (id string, err error) {
+	held, err := s.receive(w, r)
+	if err != nil {
+		return "", err
+	}
+	defer held.close()
+	shelf, err := s.shelf(r)
+	if err != nil {
+		return "", err
+	}
+	return shelf.Put(r.Context(), held.Name, held.Bytes, held.Size)
 }
 
 func (s *site) fetchDraft(r *request) (*heldFile, error) {

@@ -53,7 +53,7 @@ var functions = template.FuncMap{
 
 // templates has each page joined with the layout and the shared parts.
 var templates = sync.OnceValue(func() map[string]*template.Template {
-	shared := template.Must(template.New("layout.html").Funcs(functions).ParseFS(assets, "templates/layout.html", "templates/parts.html"))
+	shared := template.Must(template.New("layout.html").Funcs(functions).Funcs(ruleFunctions).ParseFS(assets, "templates/*.html"))
 	names, _ := fs.Glob(assets, "templates/pages/*.html") // the pattern is well formed
 	pages := map[string]*template.Template{}
 	for _, name := range names {

@@ -92,5 +92,17 @@ func New(config Config) http.Handler {
 	file("GET /failures.csv", s.exportFailures)
 	page("GET /record", s.showRecord)
 	page("GET /sample", s.showSample)
+
+	page("GET /rules", forOperators(s.showRules))
+	file("GET /rules/table", forOperators(s.showTableRules))
+	file("POST /rules/drafts", forOperators(s.keepWorkbook))
+	file("GET /rules/drafts/{id}", forOperators(s.showCandidate(s.droppedWorkbook)))
+	file("POST /rules/drafts/{id}", forOperators(s.publishCandidate(s.droppedWorkbook)))
+	page("GET /rules/revisions/{number}", forOperators(s.showRevision))
+	file("GET /rules/revisions/{number}/workbook.zip", forOperators(s.downloadRevision))
+	file("GET /rules/revisions/{number}/restore", forOperators(s.showCandidate(s.olderRevision)))
+	file("POST /rules/revisions/{number}/restore", forOperators(s.publishCandidate(s.olderRevision)))
+	file("POST /rules/replays", forOperators(s.startReplay))
+	page("GET /rules/replays/{id}", forOperators(s.showReplay))
 	return routes
 }

@@ -59,4 +59,3 @@ func namesAServer(parsed *kong.Context) bool {
 		return (flag.Name == "nats-url" || flag.Name == "database-url") && !flag.Target.IsZero()
 	})
 }
-
