@@ -200,6 +200,21 @@ func TestLintExplainsEachMisuseOfDates(t *testing.T) {
 	}
 }
 
+// Whether a row is skipped must be known before its sample is, in a table whose rows others read.
+func TestLintRefusesASkipThatWaitsForADerivedStart(t *testing.T) {
+	for _, field := range []string{"check=[IF = 'OK', SKIP] ; from=2019-01-01", "check=[LOV][IF = 'OK', SKIP] ; list=state"} {
+		_, findings, _ := worksheet.Load(files{"reference/lovs.csv": datedCodes, "w.csv": sheet(
+			"t ; tag ; string ; check=[DOES_NOT_EXIST] ; class=core",
+			"lab ; tag ; string ; check=[EXISTS][NO_DUPLICATE]",
+			"lab ; day ; dateTime ; create=[DERIVE_FROM_SAMPLE_TREE('core')] ; role=start",
+			"lab ; s ; string ; "+field,
+		)}.fs())
+		if len(findings) != 1 || !like(findings[0].String(), "w.csv:5:…: error: lab.s: this SKIP depends on samples…") {
+			t.Errorf("%s: %v", field, findings)
+		}
+	}
+}
+
 func TestAnExplanationTellsThePeriodInForce(t *testing.T) {
 	sheet := find(t, load(t, files{"w.csv": `productID,table,field,type,check,role,validFrom,validUntil,description,qualifierOf
 P,t,day,date,,start,,,,

@@ -17,7 +17,9 @@ func (p Period) IsAlways() bool { return p.From.IsZero() && p.Until.IsZero() }
 func (p Period) Contains(t time.Time) bool { return !t.Before(p.From) && p.endsAfter(t) }
 
 // Overlaps reports whether some time lies in both periods.
-func (p Period) Overlaps(other Period) bool { return p.endsAfter(other.From) && other.endsAfter(p.From) }
+func (p Period) Overlaps(other Period) bool {
+	return p.endsAfter(other.From) && other.endsAfter(p.From)
+}
 
 func (p Period) endsAfter(t time.Time) bool { return p.Until.IsZero() || p.Until.After(t) }
 

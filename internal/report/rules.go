@@ -15,9 +15,16 @@ import (
 // RuleCounts prints what each rule has found in a check, and advises on those that are newer than their rows.
 func RuleCounts(w io.Writer, counts []rulecount.Count) error {
 	rows := [][]string{{"FOUND", "TABLE", "STATUS", "FIELD", "RULE"}}
+	products, isShared := map[string]string{}, map[string]bool{} // by the name of a table
+	for _, c := range counts {
+		if product, seen := products[c.Table]; seen && product != c.Product {
+			isShared[c.Table] = true
+		}
+		products[c.Table] = c.Product
+	}
 	for _, c := range counts {
 		table := c.Table
-		if slices.ContainsFunc(counts, func(d rulecount.Count) bool { return d.Table == c.Table && d.Product != c.Product }) {
+		if isShared[table] {
 			table = c.Product + "/" + table
 		}
 		rows = append(rows, []string{Number(c.Failures), table, string(c.Status), c.Field, c.Name})

@@ -163,6 +163,13 @@ func (p *preparation) ReadStart() {
 	}
 }
 
+// UseDates leaves a create script free of the start, since its uses of dated values are judged later.
+func (p *preparation) UseDates() {
+	if p.check {
+		p.ReadStart()
+	}
+}
+
 var sampleFunctions = map[eval.SampleUse]string{
 	eval.NeedsSample: "EXISTS", eval.MakesSample: "DOES_NOT_EXIST", eval.SharesSample: "MIGHT_EXIST",
 }

@@ -52,6 +52,8 @@ type Compiler interface {
 	ReadLocation() (slot int, ok bool)
 	// ReadStart makes the script depend on the record's start, for Machine.Start.
 	ReadStart()
+	// UseDates says that the script may call Call.RequireValid, which in a check reads the start.
+	UseDates()
 	// ReadAny says that the script reads registers by computed names, with Machine.ReadNamed.
 	ReadAny()
 	// ReadCell says that the script reads its register's cell, with Machine.Cell.

@@ -62,6 +62,9 @@ func prepareLOV(s *eval.Site) (*eval.Validator, error) {
 	if err != nil {
 		return missingReference(s, err)
 	}
+	if list.Valid != nil {
+		s.UseDates()
+	}
 	numeric := s.Self().Type.Kind() == value.KindNumber
 	return &eval.Validator{
 		Test: func(c eval.Call, v value.Value) (bool, error) {

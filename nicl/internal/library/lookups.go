@@ -62,7 +62,7 @@ func init() {
 			Name: "CODE_NAME", Params: params(aText("label"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
 			Summary:  "The code for a code or a label of a list of `reference/lovs.csv`, typed in any case. Text that fits no code, or several, fails, so that it is not lost. So does a code outside its dates.",
 			Examples: []eval.Example{{Script: "CODE_NAME('damaged', 'condition')", Want: `"DMG"`, Workbook: true}},
-			Prepare:  onCodeList(1, codeName),
+			Prepare:  prepareCodeName,
 		},
 		eval.Func{
 			Name: "DICT", Returns: eval.Text, Uses: eval.UsesTables, Elementwise: true,
@@ -101,12 +101,20 @@ func onCodeList(i int, run func(eval.Call, *eval.CodeList) (value.Value, error))
 	return func(s *eval.Site) (eval.Run, error) { return onReference(s, i, s.Scope().List, run) }
 }
 
-func prepareCodes(s *eval.Site) (eval.Run, error) {
-	wanted, isConstant := s.Constant(0)
+// mayNameDatedList reports whether argument i may be the name of a list that has dated codes.
+func mayNameDatedList(s *eval.Site, i int) bool {
+	wanted, isConstant := s.Constant(i)
 	for name, list := range s.Scope().Lists {
 		if list.Valid != nil && (!isConstant || name == wanted.String()) {
-			s.ReadStart()
+			return true
 		}
+	}
+	return false
+}
+
+func prepareCodes(s *eval.Site) (eval.Run, error) {
+	if mayNameDatedList(s, 0) {
+		s.ReadStart()
 	}
 	return onCodeList(0, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
 		if list.Valid == nil {
@@ -118,6 +126,13 @@ func prepareCodes(s *eval.Site) (eval.Run, error) {
 		}
 		return textList(c, list.CodesAt(start))
 	})(s)
+}
+
+func prepareCodeName(s *eval.Site) (eval.Run, error) {
+	if mayNameDatedList(s, 1) {
+		s.UseDates()
+	}
+	return onCodeList(1, codeName)(s)
 }
 
 func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {

@@ -100,6 +100,9 @@ func prepareLocationType(s *eval.Site) (*eval.Validator, error) {
 		}
 	}
 	dated := s.Scope().DatedPlaces
+	if dated != nil {
+		s.UseDates()
+	}
 	return &eval.Validator{
 		Test: func(c eval.Call, v value.Value) (bool, error) {
 			if history := dated[v.String()]; history != nil {
