@@ -40,7 +40,7 @@ func fullRecord() *sink.Record {
 			Sequence: 1 << 51, Tombstone: true, DeletedThrough: 1 << 52, Problem: "a bad header",
 			Copies: []sink.Copy{{Content: -1, Received: firstDate}, {Content: math.MaxInt64, Received: lastDate}},
 		},
-		Reads: []sample.Key{math.MinInt64, 7}, ClaimKeys: []sample.Key{8}, ClaimDigest: 9,
+		Reads: []sample.Key{math.MinInt64, 7}, ClaimKeys: []sample.Key{8}, ClaimDigest: 9, Listings: "\x00\xff marks",
 	}
 }
 
@@ -91,7 +91,7 @@ func TestClaimsComeBackAsWritten(t *testing.T) {
 		Class: "core", Tag: awkward, Barcode: "B-1", Field: "coreID", Shared: true,
 		Parents: []sample.Ref{{Class: "plot", Tag: "NULL"}, {Class: "bag", Tag: awkward}},
 		Product: product, Table: table, RecordID: "a", Upload: upload.Name, Line: 2, Generation: 3, Position: 1 << 50, Child: 4,
-		Start: firstDate, End: lastDate, Location: "TOOL",
+		Start: firstDate, End: lastDate, Location: "TOOL", Values: "\x00\xff kept",
 	}}
 	bare := sink.Claim{Source: keyOf("b"), Claim: sample.Claim{Tag: "C-2", Pooled: true}}
 	s.open().commit(&sink.Changes{AddClaims: []sink.Claim{full, bare}})

@@ -137,6 +137,9 @@ func combine(values []value.Value, count int, chosen []value.Value, visit func([
 
 func forEachFunction(t *testing.T, test func(*eval.Func, caller)) {
 	for _, f := range library.All() {
+		if f.Name == "SAMPLE_VALUE" { // It compiles only with constants, so no row can give it an argument.
+			continue
+		}
 		t.Run(f.Name, func(t *testing.T) { test(f, newCaller(t, f)) })
 	}
 }
