@@ -7,6 +7,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/report/console"
+	"github.com/niclstream/niclstream/internal/web/starter"
 )
 
 // ruleFunctions are what the templates of the rules call.
@@ -15,6 +16,7 @@ var ruleFunctions = template.FuncMap{
 	"transition":      console.DescribeTransition,
 	"starting":        report.Starting,
 	"adviseValidFrom": report.AdviseValidFrom,
+	"demands":         starter.DemandsOf,
 	"splitAt":         splitAt,
 	"maxFileBytes":    func() int { return maxFileBytes },
 	"number64":        func(n int64) string { return report.Number(int(n)) },

@@ -135,9 +135,10 @@ func TestTemplatesCanBeFilledIn(t *testing.T) {
 	t.Parallel()
 	d := start(t)
 	crew := d.script(crewToken)
-	if got := crew.get("/template.csv", "table", "moisture").is(http.StatusOK).body; got != "\ufeffcoreID,weighDate,freshMass,dryMass,moisture\r\n" {
+	if got := crew.get("/template.csv", "table", "moisture").is(http.StatusOK).body; got != "\ufeffcoreID,weighDate,freshMass,dryMass\r\n" {
 		t.Errorf("the template is %q", got)
 	}
+	crew.get("/upload", "table", "moisture").says("dryMass required", "More than 0 At most freshMass").hides("Water as a share")
 	book, err := excelize.OpenReader(strings.NewReader(crew.get("/template.xlsx", "table", "cores").is(http.StatusOK).body))
 	must(t, err)
 	defer book.Close()

@@ -1,4 +1,4 @@
-// Package starter writes the empty file that a lab fills in for a table.
+// Package starter tells a lab how to fill in a table: in words, and as an empty file.
 package starter
 
 import (
@@ -15,9 +15,11 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// Fields returns the fields that people type.
+// Fields returns the fields that people type. One that is computed only in some rows is among them.
 func Fields(table *worksheet.Worksheet) []worksheet.Field {
-	return slices.DeleteFunc(table.Fields(), func(f worksheet.Field) bool { return f.Derived })
+	return slices.DeleteFunc(table.Fields(), func(f worksheet.Field) bool {
+		return f.Derived || table.Computes(f.Name) && !isConditional(f.Create)
+	})
 }
 
 // Kind says in plain words what a field takes.
@@ -107,12 +109,17 @@ func addColumn(book *excelize.File, number int, field worksheet.Field) error {
 		addHints(book, column, field))
 }
 
-// addHints offers a field's codes, and refuses nothing: that is for the rules.
+// addHints says what a field takes and offers its codes, but refuses nothing: that is for the rules.
 func addHints(book *excelize.File, column string, field worksheet.Field) error {
 	hints := excelize.NewDataValidation(true)
 	hints.SetSqref(fmt.Sprintf("%s2:%[1]s%d", column, excelize.TotalRows))
-	prompt := []rune(strings.TrimSpace(fmt.Sprintf("%s (%s)", field.Description, strings.TrimSuffix(Kind(field)+", "+field.Units, ", "))))
-	hints.SetInput("", string(prompt[:min(len(prompt), promptRunes)]))
+	demands, title := DemandsOf(field), ""
+	if demands.Required {
+		title = "Required"
+	}
+	lines := slices.Concat([]string{strings.TrimSuffix(Kind(field)+", in "+field.Units, ", in ")}, demands.Sentences, []string{field.Description})
+	prompt := []rune(strings.TrimSpace(strings.Join(lines, "\n")))
+	hints.SetInput(title, string(prompt[:min(len(prompt), promptRunes)]))
 	if len(field.Codes) > 0 {
 		if err := book.SetSheetCol(listSheet, column+"1", &field.Codes); err != nil {
 			return err
