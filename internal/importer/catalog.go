@@ -182,32 +182,3 @@ func (d *Draft) suggestKeys(published *catalog) {
 			"which serve if they are never blank and never repeat, are: %s.", strings.Join(keys, "; "))
 	}
 }
-
-// findLookups notes the reference tables that scripts read and no download holds.
-func (d *Draft) findLookups() {
-	need := func(name string, columns ...string) {
-		if name != fileName(name) {
-			return // lint reports it
-		}
-		for _, column := range columns {
-			d.lookups[name] = appendNew(d.lookups[name], column)
-		}
-	}
-	for _, t := range d.tables {
-		for _, f := range t.fields {
-			if f.uses("NAMED_LOCATION_TYPE", "CONVERT_TO_UTC", "DERIVE_FROM_SAMPLE_TREE", "SITE") {
-				need("locations", "name", "type", "parent", "timeZone")
-			}
-			for _, args := range f.calls("ELEMENT_OF") {
-				if len(args) == 3 && (args[2] == "T" || args[2] == "F") {
-					need(args[0], args[1])
-				}
-			}
-			for _, args := range f.calls("DICT") {
-				if len(args) == 3 {
-					need(args[0], args[1:]...)
-				}
-			}
-		}
-	}
-}

@@ -95,5 +95,5 @@ func (d *Draft) appendCodes(content []byte, codes []listCode) ([]byte, error) {
 	if !bytes.HasSuffix(content, []byte("\n")) {
 		content = append(content, '\n')
 	}
-	return append(content, encodeCSV(rows)...), nil
+	return append(content, EncodeCSV(rows)...), nil
 }

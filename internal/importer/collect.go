@@ -30,6 +30,7 @@ const (
 	variables
 	categoricalCodes
 	definition // JSON: a form or a choice list
+	publishedRows
 )
 
 // An inputFile is a file of what is imported. A file of no known kind keeps only its
@@ -56,6 +57,9 @@ func kindOf(name string) kind {
 	if hasExtension(base, ".json") {
 		return definition
 	}
+	if tableOfFile(base) != "" {
+		return publishedRows
+	}
 	return other
 }
 
@@ -64,12 +68,13 @@ func hasExtension(name, extension string) bool { return strings.EqualFold(path.E
 // Read drafts a workbook from a folder, a zip, a validation file or a form
 // definition. The product may be empty: it is then taken from the files.
 func Read(input, product string) (*Draft, error) {
-	files, err := collect(input)
+	collected, err := collect(input)
 	if err != nil {
 		return nil, err
 	}
+	files := collected.files
 	if len(ofKind(files, validation)) > 0 {
-		return fromDownload(files, product)
+		return fromDownload(collected, product)
 	}
 	if definitions := ofKind(files, definition); len(definitions) > 0 {
 		return fromForms(definitions, product)
@@ -82,7 +87,7 @@ func ofKind(files []inputFile, k kind) []inputFile {
 	return where(files, func(f inputFile) bool { return f.kind == k })
 }
 
-func collect(input string) ([]inputFile, error) {
+func collect(input string) (*collector, error) {
 	info, err := os.Stat(input)
 	if err != nil {
 		return nil, err
@@ -101,18 +106,21 @@ func collect(input string) ([]inputFile, error) {
 	default:
 		err = c.single(input)
 	}
-	return c.files, err
+	return &c, err
 }
 
 type collector struct {
-	files []inputFile
+	files     []inputFile
+	published []*publishedTable
+	// unread has the faults of files of published rows, which stop no import.
+	unread []error
 }
 
 // single takes one file whatever its name, and the files near it that complete it.
 func (c *collector) single(input string) error {
 	dir, base := filepath.ToSlash(filepath.Dir(input)), filepath.Base(input)
 	fsys, k, beside := os.DirFS(dir), validation, "."
-	wanted := []kind{variables, categoricalCodes}
+	wanted := []kind{variables, categoricalCodes, publishedRows}
 	if hasExtension(base, ".json") {
 		k, beside, wanted = definition, ChoiceListFolder, []kind{definition}
 	}
@@ -163,7 +171,11 @@ func (c *collector) unzip(fsys fs.FS, root, name string, depth int) error {
 
 func (c *collector) add(fsys fs.FS, root, name string, k kind) error {
 	file := inputFile{name: path.Join(root, name), kind: k}
-	if k != other {
+	if k == publishedRows {
+		if err := c.openRows(fsys, name, file.name); err != nil {
+			c.unread = append(c.unread, err)
+		}
+	} else if k != other {
 		var err error
 		if file.data, err = readLimited(fsys, name, maxFileBytes); err != nil {
 			return fmt.Errorf("%s: %w", file.name, err)
@@ -175,6 +187,27 @@ func (c *collector) add(fsys fs.FS, root, name string, k kind) error {
 	}
 	c.files = append(c.files, file)
 	return nil
+}
+
+// openRows reads a file on disk in place, however large, and one in a zip from memory.
+func (c *collector) openRows(fsys fs.FS, name, full string) error {
+	file, err := fsys.Open(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if onDisk, ok := file.(*os.File); ok {
+		info, err := onDisk.Stat()
+		if err != nil {
+			return err
+		}
+		return c.addRows(full, onDisk, info.Size())
+	}
+	data, err := readLimited(fsys, name, maxZipBytes)
+	if err != nil {
+		return fmt.Errorf("%s: %w", full, err)
+	}
+	return c.addRows(full, bytes.NewReader(data), int64(len(data)))
 }
 
 func readLimited(fsys fs.FS, name string, limit int64) ([]byte, error) {

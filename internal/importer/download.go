@@ -12,16 +12,22 @@ import (
 )
 
 // fromDownload drafts the workbook of a NEON download.
-func fromDownload(files []inputFile, product string) (*Draft, error) {
-	d := newDraft()
+func fromDownload(download *collector, product string) (*Draft, error) {
+	d, files := newDraft(), download.files
+	for _, err := range download.unread {
+		d.todo("No place, taxon or code was taken from the rest of a file that can't be read: %v.", err)
+	}
 	published, err := readCatalog(files)
 	if err != nil {
 		return nil, err
 	}
 	var copies []tableCopy
 	for _, file := range ofKind(files, validation) {
-		tables, err := readValidation(file, cmp.Or(product, productOf(file, files)))
+		tables, err := readValidation(file)
 		if err != nil {
+			return nil, err
+		}
+		if err := d.setProduct(tables, file, cmp.Or(product, productOf(file, files))); err != nil {
 			return nil, err
 		}
 		for _, t := range tables {
@@ -31,17 +37,62 @@ func fromDownload(files []inputFile, product string) (*Draft, error) {
 	}
 	d.chooseCopies(copies)
 	d.splitMerged(published)
+	d.matchRows(download.published)
+	d.setAsideFileMoves()
 	for _, t := range d.tables {
 		d.inferRoles(t)
 	}
 	d.inferSamples()
 	d.inferLists(published)
+	d.checkLists(published)
 	d.suggestKeys(published)
 	d.findLookups()
+	d.findPlaces(download.published)
 	return d, nil
 }
 
-func readValidation(file inputFile, product string) ([]*table, error) {
+// setProduct puts the tables of a validation file in a product. If that is empty, they must tell it themselves.
+func (d *Draft) setProduct(tables []*table, file inputFile, product string) error {
+	if product == "" {
+		if product = productOfTables(tables); product == "" {
+			return option.Errorf("the name of %s does not tell its data product; give it, as in %v", file.name, option.Product.Set("DP0.10033.001"))
+		}
+		d.todo("No file's name has the product's number. The names of the tables say that it is %s; check productID.", product)
+	}
+	product = strings.TrimPrefix(product, "NEON.DOM.SITE.")
+	for _, t := range tables {
+		t.product, t.file = product, fileName(product)+".csv"
+	}
+	return nil
+}
+
+// setAsideFileMoves takes out the scripts that work only inside NEON's own storage.
+func (d *Draft) setAsideFileMoves() {
+	var fields []string
+	for _, t := range d.tables {
+		for _, f := range t.fields {
+			for _, script := range []*string{&f.create, &f.check} {
+				if (&field{create: *script}).uses("GROUP_BY_SAMPLE", "TO_DATA_FRAME_COLUMN", "S3_DATA_FRAME_URL", "BOLD_FILE_LOAD", "NEON_FILE_COPY") {
+					f.setAside(script)
+					fields = appendNew(fields, t.name+"."+f.name)
+				}
+			}
+		}
+	}
+	if len(fields) > 0 {
+		d.todo("These fields have scripts that move files inside NEON's storage. Each script now stands in its field's description, "+
+			"and the field takes what is typed: %s.", some(fields))
+	}
+}
+
+// setAside moves one of a field's scripts to its description.
+func (f *field) setAside(script *string) {
+	if *script != "" {
+		f.description, *script = strings.TrimSpace(f.description+" (Script set aside: "+*script+")"), ""
+	}
+}
+
+func readValidation(file inputFile) ([]*table, error) {
 	rows, err := readRows(file, "table", "fieldName", "dataType")
 	if err != nil {
 		return nil, err
@@ -49,10 +100,6 @@ func readValidation(file inputFile, product string) ([]*table, error) {
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s has no rows", file.name)
 	}
-	if product == "" {
-		return nil, option.Errorf("the name of %s does not tell its data product; give it, as in %v", file.name, option.Product.Set("DP0.10033.001"))
-	}
-	product = strings.TrimPrefix(product, "NEON.DOM.SITE.")
 	var tables []*table
 	for _, row := range rows {
 		name := strings.TrimSuffix(row.get("table"), "_in")
@@ -61,7 +108,7 @@ func readValidation(file inputFile, product string) ([]*table, error) {
 		}
 		t := first(tables, func(t *table) bool { return t.name == name })
 		if t == nil {
-			t = &table{product: product, name: name, suffix: "_in", file: fileName(product) + ".csv"}
+			t = &table{name: name, suffix: "_in"}
 			tables = append(tables, t)
 		}
 		t.fields = append(t.fields, &field{
@@ -75,37 +122,12 @@ func readValidation(file inputFile, product string) ([]*table, error) {
 }
 
 var (
-	productCode   = regexp.MustCompile(`DP\d\.(\d{5})\.(\d{3})`)
-	productNumber = regexp.MustCompile(`_(\d{5})(?:\D|$)`)
-	publishedAt   = regexp.MustCompile(`\d{8}T\d{6}Z`)
-	unsafeInName  = regexp.MustCompile(`[^A-Za-z0-9_.-]+`)
+	publishedAt  = regexp.MustCompile(`\d{8}T\d{6}Z`)
+	unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_.-]+`)
 )
 
 func fileName(text string) string {
 	return cmp.Or(strings.Trim(unsafeInName.ReplaceAllString(text, "_"), "._-"), "worksheet")
-}
-
-// productOf reads the Level 0 product from a file's name, or else from the other names of the download.
-func productOf(file inputFile, files []inputFile) string {
-	number := ""
-	if match := productNumber.FindStringSubmatch(path.Base(file.name)); match != nil {
-		number = match[1]
-	}
-	names := []string{path.Base(file.name), file.name}
-	for _, other := range files {
-		names = append(names, other.name)
-	}
-	for _, name := range names {
-		if match := productCode.FindStringSubmatch(name); match != nil && cmp.Or(number, match[1]) == match[1] {
-			return "DP0." + match[1] + "." + match[2]
-		}
-	}
-	for _, name := range names {
-		if match := productNumber.FindStringSubmatch(path.Base(name)); match != nil {
-			return "DP0." + match[1] + ".001"
-		}
-	}
-	return ""
 }
 
 // A tableCopy is a table as one validation file has it. NEON ships a table with

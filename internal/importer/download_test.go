@@ -63,8 +63,8 @@ func TestEveryProductionDownloadCompiles(t *testing.T) {
 	if len(files) == 0 {
 		t.Fatal("no worksheets")
 	}
-	// What no import can mend: NEON's own file storage, and one unclosed bracket.
-	known := regexp.MustCompile(`GROUP_BY_SAMPLE|DATA_FRAME|BOLD_FILE_LOAD|NEON_FILE_COPY|\[\[IF`)
+	// What no import can mend: one unclosed bracket.
+	known := regexp.MustCompile(`\[\[IF`)
 	for _, file := range files {
 		_, errors := load(t, read(t, file))
 		for _, finding := range errors {
@@ -113,7 +113,8 @@ func TestInferredColumns(t *testing.T) {
 		"mam_pertrapnight.individualCode":              ";;tagID",
 		"brd_countdata.clusterCode":                    ";;",
 		"bet_barcoding.collectionCode":                 ";;",
-		"brd_personnel.siteID":                         "location;;",
+		"brd_personnel.siteID":                         ";;", // it may be blank
+		"brd_personnel.laboratoryName":                 "location;;",
 		"ltr_ligninSummary.laboratoryName":             "location;;",
 		"fsh_perPass.passEndTime":                      "end;;",
 		"ntr_internalLabBlanks.kclReferenceCode":       ";;kclReferenceID",

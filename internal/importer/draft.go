@@ -20,12 +20,12 @@ type Draft struct {
 	tables  []*table
 	lists   map[string][]string
 	retired map[listCode]period.Set // the periods of each code that is no longer in use
-	lookups map[string][]string     // the columns of each reference table that scripts need
-	forms   map[string][]byte       // by path in the workbook
+	lookups map[string]*lookup
+	forms   map[string][]byte // by path in the workbook
 }
 
 func newDraft() *Draft {
-	return &Draft{lists: map[string][]string{}, lookups: map[string][]string{}, forms: map[string][]byte{}}
+	return &Draft{lists: map[string][]string{}, lookups: map[string]*lookup{}, forms: map[string][]byte{}}
 }
 
 func (d *Draft) todo(format string, args ...any) {
@@ -47,6 +47,7 @@ type table struct {
 	suffix        string
 	file          string // in the workbook
 	fields        []*field
+	published     []*publishedTable // the download's rows that were made from it
 }
 
 func (t *table) field(name string) *field {
@@ -91,13 +92,13 @@ func (d *Draft) worksheets() map[string][]byte {
 	}
 	files := map[string][]byte{}
 	for name := range rows {
-		files[name] = encodeCSV(rows[name])
+		files[name] = EncodeCSV(rows[name])
 	}
 	return files
 }
 
-// encodeCSV puts a space before whatever a spreadsheet would run as a formula. Workbooks ignore it.
-func encodeCSV(rows [][]string) []byte {
+// EncodeCSV returns a file of a workbook. It puts a space before whatever a spreadsheet would run as a formula. Workbooks ignore it.
+func EncodeCSV(rows [][]string) []byte {
 	var out bytes.Buffer
 	w := csv.NewWriter(&out)
 	for _, row := range rows {

@@ -29,6 +29,7 @@ func Import(from, dir, product string, force bool) (result Result, err error) {
 	if err != nil {
 		return result, invalid.Mark(err)
 	}
+	draft.mergeInto(dir)
 	if result.Written, err = draft.Write(dir, force); err != nil {
 		return result, err
 	}

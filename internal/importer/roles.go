@@ -22,11 +22,34 @@ func (d *Draft) inferRoles(t *table) {
 	end.roles = append(end.roles, "end")
 }
 
-// locationField prefers where the sample came from to the site, and that to the lab.
+// locationField passes over a field that may be blank, if another place never is.
 func locationField(t *table) *field {
+	best := bestPlace(t.fields)
+	if best == nil || !t.mayBeBlank(best) {
+		return best
+	}
+	neverBlank := where(t.fields, func(f *field) bool {
+		return (f.isRequired() || f.create == "[DEFAULT_TO_LAB_LOGGED_IN]") && !t.mayBeBlank(f)
+	})
+	return cmp.Or(bestPlace(neverBlank), best)
+}
+
+// mayBeBlank goes by a condition on REQUIRE, or by the published rows. A field
+// with no REQUIRE at all shows nothing, since a form often sees to it.
+func (t *table) mayBeBlank(f *field) bool {
+	if f.isRequired() || f.isDerived() {
+		return false
+	}
+	return f.uses("REQUIRE") || slices.ContainsFunc(t.published, func(p *publishedTable) bool {
+		return f.create == "" && p.columns[f.name] != nil && p.columns[f.name].hasBlank
+	})
+}
+
+// bestPlace prefers where the sample came from to the site, and that to the lab.
+func bestPlace(fields []*field) *field {
 	isPlace := func(f *field) bool { return f.uses("NAMED_LOCATION_TYPE") }
 	isLab := func(f *field) bool { return f.uses("DEFAULT_TO_LAB_LOGGED_IN") || f.name == "laboratoryName" }
-	return first(t.fields,
+	return first(fields,
 		func(f *field) bool { return f.isDerived() && !f.isDate() },
 		func(f *field) bool { return isPlace(f) && !isLab(f) && f.name != "siteID" },
 		func(f *field) bool { return isPlace(f) && !isLab(f) },

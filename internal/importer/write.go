@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/niclstream/niclstream/internal/option"
 )
@@ -42,7 +41,9 @@ func (d *Draft) Write(dir string, force bool) ([]string, error) {
 	if err := d.addLists(dir, files); err != nil {
 		return nil, err
 	}
-	d.addLookups(dir, files)
+	if err := d.addLookups(dir, files); err != nil {
+		return nil, err
+	}
 
 	var written []string
 	for _, name := range sortedKeys(files) {
@@ -95,32 +96,6 @@ func (d *Draft) addLists(dir string, files map[string][]byte) error {
 		files[listsFile], err = d.appendCodes(content, added)
 	}
 	return err
-}
-
-// addLookups starts each reference table that the workbook lacks.
-func (d *Draft) addLookups(dir string, files map[string][]byte) {
-	var empty []string
-	for _, table := range sortedKeys(d.lookups) {
-		name, header := "reference/"+table+".csv", encodeCSV([][]string{d.lookups[table]})
-		old, err := os.ReadFile(filepath.Join(dir, name))
-		isSavedAs := func(extension string) bool {
-			_, err := os.Stat(filepath.Join(dir, "reference", table+extension))
-			return err == nil
-		}
-		if slices.ContainsFunc([]string{".xlsx", ".xls", ".ods", ".csv.gz", ".tsv.gz", ".zip"}, isSavedAs) {
-			continue
-		}
-		if errors.Is(err, fs.ErrNotExist) {
-			files[name], old = header, header
-		}
-		if bytes.Equal(old, header) {
-			empty = append(empty, fmt.Sprintf("%s (%s)", name, strings.Join(d.lookups[table], ", ")))
-		}
-	}
-	if len(empty) > 0 {
-		d.Todo = slices.Insert(d.Todo, 0, "Fill in these tables, which no download holds. Records that need them fail until then: "+
-			strings.Join(empty, "; ")+".")
-	}
 }
 
 // WriteFile writes a file of a workbook whole or not at all, making its folder if need be.
