@@ -135,11 +135,8 @@ type Failure struct {
 	Err error
 }
 
-// The most characters of a failure's value and message.
-const (
-	maxFailureValue   = 200
-	maxFailureMessage = 1000
-)
+// maxFailureMessage is the most characters of a failure's message.
+const maxFailureMessage = 1000
 
 // Failures lists what is wrong after Run: the failures of creation, then those
 // of checks, each in the order of the registers. It is nil if there are none.
@@ -156,7 +153,7 @@ func (e *Engine) failures(reports []eval.Report) []Failure {
 	for i, r := range reports {
 		failures[i] = Failure{
 			Slot: r.Slot, Field: e.machine.Name(r.Slot), Rule: r.Fault.Rule, Err: r.Fault.Cause,
-			Value:   value.Printable(r.Fault.Value.String(), maxFailureValue),
+			Value:   r.Fault.ShownValue(),
 			Message: value.Printable(r.Fault.Message, maxFailureMessage),
 		}
 	}

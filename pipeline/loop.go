@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -216,7 +217,11 @@ func (w *Worker) replace(ctx context.Context, current *book, deliveries []*strea
 		t := current.Table(d.Product, d.Table)
 		upload := sink.Upload{Product: t.Product, Table: t.Name, Lab: d.Input.Lab, Name: d.Input.Upload}
 		// A marker must not delete rows that are sent after it, whatever its header says.
-		if err := w.db.Replace(ctx, upload, min(d.Through, d.Input.Position)); err != nil {
+		marker := record.Replacement{Upload: upload.Key(), Sequence: d.Input.Position, Through: min(d.Through, d.Input.Position), Stored: d.Input.Received}
+		if err := w.db.NoteReplacement(ctx, marker); err != nil {
+			return replaced, err
+		}
+		if err := w.db.Replace(ctx, upload, marker.Through); err != nil {
 			return replaced, err
 		}
 		replaced = true

@@ -81,12 +81,15 @@ func (w *Worker) overtakeDownstream(ctx context.Context, b *ledger.Balance) erro
 }
 
 // awaitStored polls until finished says yes, and the database has all that workers
-// have acknowledged. It returns a mismatch, since then it would wait for ever.
+// have acknowledged, and the amendments. It returns a mismatch, since then it would wait for ever.
 func awaitStored(ctx context.Context, client *stream.Client, db *sink.DB, finished func() (bool, error)) error {
 	var mismatch error
-	checked := time.Now()
+	checked, hasAmendments := time.Now(), amendmentsTaken(ctx, client, db)
 	err := poll(ctx, func() (bool, error) {
 		done, err := finished()
+		if done && err == nil {
+			done, err = hasAmendments()
+		}
 		if err != nil || !done && time.Since(checked) < guardPause {
 			return false, err
 		}

@@ -168,11 +168,15 @@ func (w *Worker) work(ctx context.Context) {
 	newQueue := func() *queue { return &queue{batchSize: w.config.BatchSize, arrived: w.arrived, taken: newSignal()} }
 	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
 
+	// An empty database gets the amendments first, so that downstream hears of no failure that they have ended.
+	w.takeAmendments(ctx)
+
 	var stages sync.WaitGroup
 	results := make(chan *result)
 	stages.Go(func() { w.feed(ctx, w.live, w.feedLive) })
 	stages.Go(func() { w.feed(ctx, w.ahead, w.feedAhead) })
 	stages.Go(func() { w.feed(ctx, w.replay, w.feedReplays) })
+	stages.Go(func() { retry.Every(ctx, pollPause, func() { w.takeAmendments(ctx) }) })
 	stages.Go(func() { w.publishResults(ctx, grace, results) })
 	stages.Go(func() { retry.Every(ctx, 5*pollPause, func() { w.publishAbandoned(ctx) }) })
 	stages.Go(func() { retry.Every(ctx, w.client.AckWait()/4, func() { w.held.extend(w.client.AckWait()) }) })

@@ -5,6 +5,7 @@ import (
 	_ "embed" // for the queries
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -140,7 +141,7 @@ func (l Listing) order(where *conditions) string {
 func (s *Snapshot) Accepted(ctx context.Context, selection Selection, listing Listing, visit func(*worksheet.Outcome) error) error {
 	where := selection.where()
 	where.sample(listing.SampleEvery)
-	sql := `select record_id, data, warnings from nicl.record where ` + where.sql() + ` order by ` + listing.order(where) +
+	sql := `select record_id, data, warnings, corrected, waived from nicl.record where ` + where.sql() + ` order by ` + listing.order(where) +
 		` offset ` + where.bind(listing.Offset) + ` limit nullif(` + where.bind(listing.Limit) + `, 0)`
 	// Closing rows reads them to their end, unless the query is cancelled first.
 	ctx, cancel := context.WithCancel(ctx)
@@ -151,10 +152,9 @@ func (s *Snapshot) Accepted(ctx context.Context, selection Selection, listing Li
 	for rows.Next() {
 		columns := rows.RawValues()
 		o = worksheet.Outcome{Status: worksheet.Accepted, RecordID: string(columns[0]), Values: columns[1]}
-		if columns[2] != nil {
-			if err := json.Unmarshal(columns[2], &o.Warnings); err != nil {
-				return fmt.Errorf("read the warnings of record %s: %w", o.RecordID, err)
-			}
+		err := errors.Join(readList(columns[2], &o.Warnings), readList(columns[3], &o.Corrected), readList(columns[4], &o.Waived))
+		if err != nil {
+			return fmt.Errorf("read the flags of record %s: %w", o.RecordID, err)
 		}
 		if err := visit(&o); err != nil {
 			return err
@@ -164,6 +164,13 @@ func (s *Snapshot) Accepted(ctx context.Context, selection Selection, listing Li
 		return fmt.Errorf("read accepted rows: %w", err)
 	}
 	return nil
+}
+
+func readList[T any](column []byte, list *[]T) error {
+	if column == nil {
+		return nil
+	}
+	return json.Unmarshal(column, list)
 }
 
 // An Arrival counts the rows of one status that were received on one day.

@@ -30,6 +30,7 @@ func (tx *Tx) Commit(ctx context.Context, changes *Changes) (Receipt, error) {
 		tx.queued.Queue(`insert into nicl.unpublished (id, records) values ($1, $2)`, receipt.Unpublished, uuids(changes.Unpublished))
 	}
 	tx.queueIntake()
+	queueEarlier(tx.queued, changes.Earlier)
 	queueTally(tx.queued, changes.Records)
 	tx.causes.addTablesOf(changes.Records)
 	tx.causes.queue(tx.queued)

@@ -22,6 +22,7 @@ const (
 	lockUpload
 	lockViews
 	lockSilence
+	lockAmendments
 )
 
 // migrationTurn is how long one wait for another's migration lasts.

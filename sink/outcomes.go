@@ -102,7 +102,7 @@ func (db *DB) Failures(ctx context.Context, filter Filter, page Page, visit func
 	})
 }
 
-const outcomeColumns = `lab, product, table_name, record_id, version, serial, workbook, upload, line, status, data, failures, warnings`
+const outcomeColumns = `lab, product, table_name, record_id, version, serial, workbook, upload, line, status, data, failures, warnings, corrected, waived`
 
 func (db *DB) outcomes(ctx context.Context, where *conditions, page Page, visit func(string, *worksheet.Outcome) error) error {
 	sql := `select ` + outcomeColumns + ` from nicl.record where ` + where.sql() +
@@ -119,7 +119,7 @@ func visitOutcomes(rows pgx.Rows, visit func(string, *worksheet.Outcome) error) 
 		var lab string
 		var o worksheet.Outcome
 		if err := rows.Scan(&lab, &o.Product, &o.Table, &o.RecordID, &o.Version, &o.Serial, &o.Workbook, &o.Upload, &o.Line,
-			&o.Status, (*[]byte)(&o.Values), &o.Failures, &o.Warnings); err != nil {
+			&o.Status, (*[]byte)(&o.Values), &o.Failures, &o.Warnings, &o.Corrected, &o.Waived); err != nil {
 			return fmt.Errorf("read an outcome: %w", err)
 		}
 		if err := visit(lab, &o); err != nil {

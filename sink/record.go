@@ -19,8 +19,8 @@ const (
 	recordColumns = `key, parent, product, table_name, record_id, lab, upload, upload_key, line,
 		status, version, serial, workbook, revision, digest, start_date, end_date, location, data, failures, warnings,
 		position, sequence, received, fulcrum, tombstone, deleted_through, sent_id, date_order, decimal_mark, problem,
-		input, copies, reads, claims, claim_digest, listings`
-	recordColumnCount = 37
+		input, copies, reads, claims, claim_digest, listings, corrected, waived`
+	recordColumnCount = 39
 )
 
 func scanRecord(row pgx.CollectableRow) (*Record, error) {
@@ -38,7 +38,7 @@ func scanRecord(row pgx.CollectableRow) (*Record, error) {
 		&status, &o.Version, &o.Serial, &o.Workbook, &r.Revision, &r.Digest, &start, &end, &location,
 		(*[]byte)(&o.Values), &o.Failures, &o.Warnings,
 		&in.Position, &s.Sequence, &received, &fulcrum, &s.Tombstone, &s.DeletedThrough, &sentID, &order, &mark, &problem,
-		&in.Data, &copies, &reads, &claims, &r.ClaimDigest, &listings)
+		&in.Data, &copies, &reads, &claims, &r.ClaimDigest, &listings, &o.Corrected, &o.Waived)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func writeRecord(w *copyWriter, r *Record) {
 	w.bigint(r.Digest)
 	w.time(r.Start, r.End)
 	w.textOrNull(r.Location)
-	w.jsonb(o.Values, failuresJSON(o.Failures), failuresJSON(o.Warnings))
+	w.jsonb(o.Values, listJSON(o.Failures), listJSON(o.Warnings))
 
 	w.bigint(int64(in.Position), int64(s.Sequence))
 	w.time(in.Received)
@@ -107,13 +107,14 @@ func writeRecord(w *copyWriter, r *Record) {
 	writeBigints(w, r.ClaimKeys)
 	w.bigint(r.ClaimDigest)
 	w.textOrNull(string(r.Listings))
+	w.jsonb(listJSON(o.Corrected), listJSON(o.Waived))
 }
 
-func failuresJSON(failures []worksheet.Failure) []byte {
-	if len(failures) == 0 {
+func listJSON[T worksheet.Failure | worksheet.Correction | worksheet.Waiver](list []T) []byte {
+	if len(list) == 0 {
 		return nil
 	}
-	text, _ := json.Marshal(failures) // structs of strings always encode
+	text, _ := json.Marshal(list) // structs of strings always encode
 	return text
 }
 

@@ -45,6 +45,7 @@ func (db *DB) BeginWithin(ctx context.Context, silence time.Duration) (*Tx, erro
 	tx.queued.Queue(`begin isolation level read committed`)
 	queueSilence(tx.queued, silence)
 	tx.queued.Queue(batchSettingsSQL)
+	queueKnowsAmendments(tx.queued)
 	tx.queued.Queue(`select coalesce(max(id), 0), clock_timestamp() from nicl.sample_change`).QueryRow(func(row pgx.Row) error {
 		return row.Scan(&tx.lastChange, &tx.clock)
 	})

@@ -51,6 +51,14 @@ func quote(text string) string { return nicl.Text(clip(text, quoteBytes)).Litera
 
 // read finds the cells of the evaluator's row.
 func (e *evaluator) read() error {
+	err := e.readInput()
+	if err == nil {
+		e.findCorrections()
+	}
+	return err
+}
+
+func (e *evaluator) readInput() error {
 	in := &e.row.in
 	e.cells, e.kinds, e.bySlot = in.Cells, nil, !in.isFlat() || e.row.spans != nil
 	switch {
@@ -132,8 +140,18 @@ func (e *evaluator) column(slot int) int {
 	return slot
 }
 
-// cell returns what was typed for a field.
+// lacks reports whether a field has neither a column nor a correction.
+func (e *evaluator) lacks(slot int) bool { return e.column(slot) < 0 && e.correction(slot) == nil }
+
+// cell returns what was typed for a field, in the input or as a correction.
 func (e *evaluator) cell(slot int) string {
+	if c := e.correction(slot); c != nil {
+		return c.To
+	}
+	return e.sentCell(slot)
+}
+
+func (e *evaluator) sentCell(slot int) string {
 	if i := e.column(slot); i >= 0 && i < len(e.cells) {
 		return e.cells[i]
 	}

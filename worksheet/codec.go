@@ -31,12 +31,17 @@ func newCodec(field *Field, dataType nicl.Type) codec {
 
 // fill gives an engine the cells of the wanted slots, or of all if that is nil.
 func (e *evaluator) fill(engine *nicl.Engine, wanted []bool) {
+	if a := e.row.Amendments; a != nil && len(a.Waivers) > 0 {
+		engine.Waive(e.excuses)
+	}
 	for slot := range e.sheet.codecs {
 		i := e.column(slot)
 		switch {
 		case wanted != nil && !wanted[slot]:
 		case e.sheet.codecs[slot].qualifies >= 0:
 			e.setQualifier(engine, slot)
+		case e.correction(slot) != nil:
+			e.set(engine, slot, e.cell(slot), 0)
 		case i < 0:
 		case i >= len(e.cells) || e.cells[i] == "":
 			engine.Set(slot, nicl.Value{})
@@ -54,7 +59,7 @@ func (e *evaluator) set(engine *nicl.Engine, slot int, cell string, kind flat.Ki
 		engine.Set(slot, nicl.Value{})
 		return
 	}
-	plain, err := e.plain(slot, cell, kind)
+	plain, err := e.plain(slot, cell, kind, e.notation(slot))
 	if err != nil {
 		e.refuse(engine, slot, cell, err)
 		return
@@ -75,8 +80,8 @@ func (e *evaluator) refuse(engine *nicl.Engine, slot int, cell string, cause err
 var errSpreadsheet = errors.New("correct its formula, or empty the cell")
 
 // plain returns a trimmed cell as the engine takes it.
-func (e *evaluator) plain(slot int, cell string, kind flat.Kind) (string, error) {
-	codec, field, in := &e.sheet.codecs[slot], &e.sheet.fields[slot], &e.row.in
+func (e *evaluator) plain(slot int, cell string, kind flat.Kind, notation Notation) (string, error) {
+	codec, field := &e.sheet.codecs[slot], &e.sheet.fields[slot]
 	if field.qualified {
 		_, cell = cutQualifier(cell)
 	}
@@ -88,9 +93,9 @@ func (e *evaluator) plain(slot int, cell string, kind flat.Kind) (string, error)
 	case codec.number && !field.convertsLate && kind.IsNumber():
 		return tabular.Number(cell, tabular.DecimalPoint)
 	case codec.number && !field.convertsLate:
-		return readNumber(cell, in.DecimalMark)
+		return readNumber(cell, notation.DecimalMark)
 	case codec.date && !field.convertsLate:
-		return tabular.Date(cell, in.DateOrder)
+		return tabular.Date(cell, notation.DateOrder)
 	case kind.IsArray() && codec.splitsVariously:
 		return "", errors.New("an array can't be read, since the field's periods split by different separators; send it as text")
 	case kind.IsArray() && codec.separator != "":

@@ -26,6 +26,8 @@ type evaluator struct {
 	bySlot bool        // cells has an element for each field, not for each column
 	slab   []byte      // the values of many rows, so that each needs no allocation
 
+	corrections []*Correction // by slot, or nil if none holds
+
 	lastPlace knownPlace
 	inFamily  bool // it creates a sibling's value, and its caller holds the family's lock
 	sampling
@@ -51,6 +53,7 @@ func (s *Worksheet) evaluator() *evaluator {
 func (e *evaluator) release() {
 	e.engine.Reset()
 	e.row, e.cells, e.view, e.mentions, e.inFamily = nil, nil, nil, nil, false
+	e.corrections = nil
 	e.omitted, e.over, e.askedOfRows = nil, withinBudget, e.askedOfRows[:0]
 	e.sheet.evaluators.Put(e)
 }
@@ -87,6 +90,9 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (n
 	if over := cmp.Or(e.over, overrunOf(cost, row.allowance)); over != withinBudget {
 		over.reject(row)
 		return cost, over
+	}
+	if row.Amendments != nil {
+		e.noteAmendments()
 	}
 	if row.Explain {
 		e.finishExplanation()

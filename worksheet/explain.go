@@ -6,7 +6,7 @@ import "github.com/niclstream/niclstream/nicl"
 // written as a script would write them, and cut if they are long.
 type Explanation struct {
 	Field string `json:"field"`
-	// Typed is the field's cell. Absent tells that the input has no such column.
+	// Typed is the field's cell, or its correction. Absent tells that the input has no such column.
 	Typed  string `json:"typed"`
 	Absent bool   `json:"absent,omitempty"`
 	// Period tells, for a dated field, which of its rows is in force. Description is that row's.
@@ -39,7 +39,7 @@ const explainedBytes = 1000
 func (e *evaluator) startExplanation() {
 	fields := make([]Explanation, len(e.sheet.fields))
 	for slot := range fields {
-		fields[slot] = Explanation{Field: e.sheet.fields[slot].Name, Typed: clip(e.cell(slot), explainedBytes), Absent: e.column(slot) < 0}
+		fields[slot] = Explanation{Field: e.sheet.fields[slot].Name, Typed: clip(e.cell(slot), explainedBytes), Absent: e.lacks(slot)}
 	}
 	e.row.Explanation = fields
 	e.engine.Trace(func(traced nicl.Step) {

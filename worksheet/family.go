@@ -74,6 +74,7 @@ func (f *family) column(s *Worksheet, slot int) (*siblingColumn, error) {
 	for i, row := range f.rows {
 		e := s.evaluator()
 		e.row, e.cells, e.kinds, e.bySlot, e.inFamily = row, row.in.Cells, nil, true, true
+		e.findCorrections()
 		e.fill(e.engine, nil)
 		e.engine.Limit(maxRecordSteps)
 		before := e.engine.Cost()

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/nicl"
-	"github.com/niclstream/niclstream/worksheet/internal/flat"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -54,11 +53,7 @@ func (e *evaluator) appendLosses(warnings []Failure) []Failure {
 // isKept reports whether a field's cell means blank, or what was created.
 func (e *evaluator) isKept(loss loss, created nicl.Value) bool {
 	field, cell := &e.sheet.fields[loss.slot], tabular.Trim(e.cell(loss.slot))
-	var kind flat.Kind
-	if e.kinds != nil {
-		kind = e.kinds[e.column(loss.slot)]
-	}
-	plain, err := e.plain(loss.slot, cell, kind)
+	plain, err := e.plain(loss.slot, cell, e.kind(loss.slot), e.notation(loss.slot))
 	if err != nil || plain == "" || field.isMissing(cell) || plain == created.String() {
 		return true
 	}

@@ -53,6 +53,9 @@ type Outcome struct {
 	Values   json.RawMessage `json:"values,omitempty"`
 	Failures []Failure       `json:"failures,omitempty"`
 	Warnings []Failure       `json:"warnings,omitempty"`
+	// Corrected and Waived are the amendments that counted.
+	Corrected []Correction `json:"corrected,omitempty"`
+	Waived    []Waiver     `json:"waived,omitempty"`
 }
 
 // AppendJSON appends the outcome as one line of JSON, without a line end. NUL
@@ -76,6 +79,8 @@ func (o *Outcome) AppendJSON(b []byte) []byte {
 	}
 	b = appendFailures(b, `,"failures":[`, o.Failures)
 	b = appendFailures(b, `,"warnings":[`, o.Warnings)
+	b = appendAmended(b, `,"corrected":`, o.Corrected)
+	b = appendAmended(b, `,"waived":`, o.Waived)
 	return append(b, '}')
 }
 

@@ -45,7 +45,7 @@ func (e *evaluator) setQualifier(engine *nicl.Engine, slot int) {
 	number, own := tabular.Trim(e.cell(of)), tabular.Trim(e.cell(slot))
 	sign, _ := cutQualifier(number)
 	switch {
-	case e.column(of) < 0 && e.column(slot) < 0:
+	case e.lacks(of) && e.lacks(slot):
 	case sign == "" || e.sheet.fields[of].isMissing(number):
 		e.set(engine, slot, own, 0)
 	case own == "" || own == sign || e.sheet.fields[slot].isMissing(own):

@@ -43,6 +43,8 @@ type Row struct {
 	// Explain, if set before Settle, has it fill in Explanation.
 	Explain     bool
 	Explanation []Explanation
+	// Amendments, if set before Settle, count in the row's evaluation.
+	Amendments *Amendments
 
 	sheet      *Worksheet
 	in         Input
@@ -59,6 +61,7 @@ type Row struct {
 func (r *Row) clearResults() {
 	o := &r.Outcome
 	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
+	o.Corrected, o.Waived = nil, nil
 	r.Start, r.End, r.When, r.Location, r.Explanation = time.Time{}, time.Time{}, time.Time{}, "", nil
 }
 

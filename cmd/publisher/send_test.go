@@ -1,6 +1,7 @@
 package main
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -17,6 +18,10 @@ func runSendTranscript(t *testing.T, path string, variables map[string]string) {
 	stack := pipelinetest.New(t)
 	params := clitest.Params(t, path)
 	params.Cmds["start-worker"] = func(*testscript.TestScript, bool, []string) { stack.StartWorker() }
+	// keep puts the last command's output in a variable.
+	params.Cmds["keep"] = func(script *testscript.TestScript, _ bool, args []string) {
+		script.Setenv(args[0], strings.TrimSpace(script.ReadFile("stdout")))
+	}
 	params.Setup = func(env *testscript.Env) error {
 		env.Setenv("NATS_URL", stack.NATSURL)
 		env.Setenv("DATABASE_URL", stack.DatabaseURL)

@@ -7,7 +7,8 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-const flagsDescription = "The fields to look at twice, each as FIELD:REASON. The reason is warned if a rule let the value pass with a warning"
+const flagsDescription = "The fields to look at twice, each as FIELD:REASON. The reason is warned if a rule let the value pass with a warning, " +
+	"corrected if a person replaced the cell that was sent, and waived if a person excused its failure"
 
 // A Flag says why a field of an accepted row deserves a second look.
 type Flag struct{ Field, Reason string }
@@ -24,6 +25,12 @@ func (t *Table) appendFlags(flags []Flag, o *worksheet.Outcome) []Flag {
 	}
 	for _, warning := range o.Warnings {
 		add(warning.Field, "warned")
+	}
+	for _, correction := range o.Corrected {
+		add(correction.Field, "corrected")
+	}
+	for _, waiver := range o.Waived {
+		add(waiver.Field, "waived")
 	}
 	return flags
 }

@@ -23,6 +23,9 @@ func (v *Verdict) AddTo(changes *record.Changes) {
 	if old == nil {
 		old = &neverStored
 	}
+	for _, sequence := range v.forgotten {
+		changes.Earlier = append(changes.Earlier, record.Earlier{Record: own.Key, Sequence: sequence})
+	}
 	if v.judged && len(own.Reads) > 0 {
 		changes.SampleReaders = append(changes.SampleReaders, own.Key)
 	}

@@ -26,6 +26,8 @@ type Entry struct {
 	moved bool
 	// replayed holds the versions of a nested record that a replay brought.
 	replayed []worksheet.Input
+	// forgotten holds the sequences of the messages that merged no longer points to.
+	forgotten []uint64
 
 	// The result of its evaluation. formerIDs are the rows of the versions that lost.
 	deleted   bool
@@ -74,13 +76,20 @@ func (e *Entry) MarkReplayed() {
 
 // Absorb takes in another arrival of the same record.
 func (e *Entry) Absorb(other *Entry) {
-	e.merged, e.replayed = record.Merge(e.merged, other.merged), append(e.replayed, other.replayed...)
+	e.merge(&other.merged)
+	e.replayed = append(e.replayed, other.replayed...)
 	e.forced, e.Republish = e.forced || other.forced, e.Republish || other.Republish
 }
 
 // Join takes in what the database holds of the record.
 func (e *Entry) Join(stored *record.Stored) {
-	e.stored, e.listed, e.merged = stored, stored.Listings, record.Merge(stored.Source, e.merged)
+	e.stored, e.listed = stored, stored.Listings
+	e.merge(&stored.Source)
+}
+
+func (e *Entry) merge(other *record.Merged) {
+	merged := record.Merge(*other, e.merged)
+	e.merged, e.forgotten = merged, record.AppendForgotten(e.forgotten, other, &e.merged, &merged)
 }
 
 // NeedsChildren reports whether the entry may change child rows that are stored.

@@ -22,6 +22,8 @@ type Store interface {
 	Claims(ctx context.Context, keys []sample.Key) ([]record.Claim, error)
 	// Replaced returns the sequence through which each upload was last replaced.
 	Replaced(ctx context.Context, uploads []record.Key) (map[record.Key]uint64, error)
+	// Amendments returns those that change any of the records, undone or not, oldest first.
+	Amendments(ctx context.Context, keys []record.Key) ([]*record.Amendment, error)
 }
 
 // Judge evaluates entries together. mark, which may be nil, sees each row first,
@@ -60,6 +62,9 @@ func (b *Book) judge(ctx context.Context, meter *Meter, entries []*Entry, store 
 		meter.addRows(len(e.rows) + len(e.formerIDs))
 	})
 	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := amendRows(ctx, entries, store); err != nil {
 		return err
 	}
 	rows := make([]*worksheet.Row, 0, len(entries))

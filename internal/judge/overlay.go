@@ -36,6 +36,8 @@ type overlay struct {
 	readers  keyLists
 	stale    []number
 	replaced map[record.Key]uint64
+	// draft is an amendment that counts as sent, or nil.
+	draft *record.Amendment
 	// listed has the marks of the records whose listings are no longer those of the database.
 	listed map[number]listing.Marks
 }

@@ -202,6 +202,7 @@ func (p *packer) row(row *worksheet.Row) {
 	p.bytes(o.Values)
 	p.failures(o.Failures)
 	p.failures(o.Warnings)
+	p.bytes(packAmended(o))
 	var explanation []byte
 	if row.Explanation != nil {
 		explanation, _ = json.Marshal(row.Explanation) // Structs of strings always encode.
@@ -216,6 +217,9 @@ func (u *unpacker) row(row *worksheet.Row) error {
 	row.When = u.time()
 	o.Values, o.Failures, o.Warnings = u.bytes(), u.failures(), u.failures()
 	row.ID, row.Explanation = o.RecordID, nil
+	if err := unpackAmended(u.bytes(), o); err != nil {
+		return err
+	}
 	if explanation := u.bytes(); explanation != nil {
 		return json.Unmarshal(explanation, &row.Explanation)
 	}

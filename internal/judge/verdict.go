@@ -17,6 +17,8 @@ type Verdict struct {
 	claims   []record.Claim
 	postings []listing.Posting
 	judged   bool
+	// forgotten holds the sequences of the messages that the record no longer points to.
+	forgotten []uint64
 }
 
 // Verdict returns what to store for an entry that has been judged, or that needed
@@ -27,7 +29,7 @@ func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	}
 	own := b.newStored(e, e.key, e.id)
 	own.Source = e.merged
-	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, claims: e.claims(), postings: e.postings, judged: true}
+	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, claims: e.claims(), postings: e.postings, judged: true, forgotten: e.forgotten}
 	v.Rewrites = b.appendRows(v.Rewrites, e, own)
 	v.Rewrites = b.appendUnknownFormerRows(v.Rewrites, e)
 	e.rows = nil // Those of a large record would take much of the memory that storing it needs.
@@ -57,7 +59,7 @@ func standingVerdict(e *Entry) Verdict {
 		own = new(*e.stored)
 		own.Source = e.merged
 	}
-	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}}
+	v := Verdict{Rewrites: []record.Rewrite{{Old: e.stored, New: own}}, forgotten: e.forgotten}
 	for _, child := range e.children {
 		v.Rewrites = append(v.Rewrites, record.Rewrite{Old: child, New: child})
 	}
@@ -83,6 +85,7 @@ func (b *Book) appendRows(rewrites []record.Rewrite, e *Entry, own *record.Store
 		}
 		o := &stored.Outcome
 		o.Status, o.Values, o.Failures, o.Warnings = row.Outcome.Status, row.Outcome.Values, row.Outcome.Failures, row.Outcome.Warnings
+		o.Corrected, o.Waived = row.Outcome.Corrected, row.Outcome.Waived
 		stored.Start, stored.End, stored.Location = row.Start, row.End, row.Location
 		if o.Status != worksheet.Accepted {
 			stored.Start = row.When // No view shows it. It dates the row's failures.

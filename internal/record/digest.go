@@ -17,7 +17,7 @@ func contentHash(in *worksheet.Input) int64 {
 	return int64(hash.Sum64())
 }
 
-// OutcomeDigest hashes an outcome's status, failures, warnings and values.
+// OutcomeDigest hashes an outcome's status, failures, warnings, values and amendments.
 func OutcomeDigest(o *worksheet.Outcome) int64 {
 	var d digester
 	d.hash.Reset()
@@ -29,6 +29,12 @@ func OutcomeDigest(o *worksheet.Outcome) int64 {
 		}
 	}
 	_, _ = d.hash.Write(o.Values)
+	for _, c := range o.Corrected {
+		d.texts(c.Amendment, c.Field, c.From, c.To)
+	}
+	for _, w := range o.Waived {
+		d.texts(w.Amendment, w.Field, w.Rule, w.Value, w.Message)
+	}
 	return int64(d.hash.Sum64())
 }
 

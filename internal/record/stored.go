@@ -63,4 +63,6 @@ type Changes struct {
 	SampleReaders []Key
 	// Unpublished holds the rows whose outcome changed.
 	Unpublished []Key
+	// Earlier holds the messages that are to be noted for the records' histories.
+	Earlier []Earlier
 }

@@ -42,7 +42,8 @@ const defaultRoom = 10 << 30
 // percentOfRoom is each stream's share of the room. Any other gets otherPercent. A
 // tenth is left free, since an account whose room is all reserved stores nothing more.
 var percentOfRoom = map[string]int64{
-	Inputs: 40, Outcomes: 22, uploadBucket: 5, workbookBucket: 5, packageBucket: 5, revisionStream: 1, cursorBucket: 1, releaseBucket: 1,
+	Inputs: 40, Outcomes: 20, uploadBucket: 5, workbookBucket: 5, packageBucket: 5, revisionStream: 1, cursorBucket: 1, releaseBucket: 1,
+	amendmentStream: 2,
 }
 
 const otherPercent = 10

@@ -34,7 +34,9 @@ func (s *script) forgiving(n syntax.Node, ctx context) code {
 	}
 	return code{shape: c.shape, eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		warned := len(m.Warnings)
+		m.BeginAttempt()
 		v, err := c.eval(m, in)
+		m.EndAttempt()
 		if err == nil || !eval.Recoverable(err) {
 			return v, err
 		}

@@ -89,7 +89,9 @@ func pipe(codes []code) code {
 		}
 	}
 	c.cond = func(m *eval.Machine, in value.Value) (bool, error) {
+		m.BeginAttempt()
 		v, err := feed(m, in)
+		m.EndAttempt()
 		if err != nil {
 			return false, unlessInvalid(err)
 		}
@@ -131,6 +133,14 @@ func unlessInvalid(err error) error {
 	return err
 }
 
+// unlessWaived drops a failure that is waived, so that the statement passes its in-value on.
+func unlessWaived(m *eval.Machine, err error) error {
+	if err != nil && m.Waive(err) {
+		return nil
+	}
+	return err
+}
+
 // branch is the condition and the body of an IF or a CASE.
 type branch struct {
 	holds eval.Cond
@@ -161,9 +171,15 @@ func (s *script) when(cond syntax.Node) string {
 }
 
 func (b *branch) run(m *eval.Machine, in value.Value) (value.Value, error) {
+	waived := len(m.Waived)
 	v, err := b.body.eval(m, in)
 	if err != nil {
 		b.explain(err)
+	}
+	for _, report := range m.Waived[waived:] {
+		if report.Slot == m.Slot() {
+			b.explain(report.Fault)
+		}
 	}
 	return v, err
 }
@@ -177,7 +193,7 @@ func (b *branch) explain(err error) {
 func (b branch) alone(ctx context) code {
 	return code{shape: ctx.in.or(b.body.shape), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		if holds, err := b.holds(m, in); !holds || err != nil {
-			return in, err
+			return in, unlessWaived(m, err)
 		}
 		return b.run(m, in)
 	}}
@@ -225,7 +241,7 @@ func (s *script) cases(run []*syntax.Case, group *caseGroup, ctx context) code {
 		m.Locals[matched] = value.Void
 		for i := range branches {
 			if holds, err := branches[i].holds(m, in); err != nil {
-				return value.Void, err
+				return in, unlessWaived(m, err)
 			} else if holds {
 				m.Locals[matched] = value.Bool(true)
 				return branches[i].run(m, in)
@@ -256,20 +272,22 @@ func (s *script) verdict(n syntax.Node, c code, ctx context) code {
 		if in.IsBlank() {
 			return in, nil
 		}
-		return value.Void, m.Reject(eval.RuleCondition, noSlot, in, demand(m, in))
+		return in, unlessWaived(m, m.Reject(eval.RuleCondition, noSlot, in, demand(m, in)))
 	}
 	if holds := c.truth(); c.kind == value.KindBool && c.cond != nil {
 		return code{shape: ctx.in, eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 			if ok, err := holds(m, in); ok || err != nil {
-				return in, err
+				return in, unlessWaived(m, err)
 			}
 			return refuse(m, in)
 		}}
 	}
 	return code{shape: c.or(ctx.in), eval: func(m *eval.Machine, in value.Value) (value.Value, error) {
 		switch v, err := c.eval(m, in); {
-		case err != nil || v.Kind() != value.KindBool:
-			return v, err
+		case err != nil:
+			return in, unlessWaived(m, err)
+		case v.Kind() != value.KindBool:
+			return v, nil
 		case v.IsTrue():
 			return in, nil
 		}

@@ -57,7 +57,10 @@ func (v *validation) passQuickly() eval.Expr {
 		if ok && err == nil {
 			return in, nil
 		}
-		return value.Void, v.refuse(call, in, err)
+		if err = v.refuse(call, in, err); m.Waive(err) {
+			return in, nil
+		}
+		return value.Void, err
 	}
 }
 
@@ -82,14 +85,42 @@ func (v *validation) pass(m *eval.Machine, in value.Value) (value.Value, error) 
 	base := len(m.Stack)
 	call, subject, missing, err := v.start(m, in)
 	culprit, ok := subject, missing
-	if err == nil && !missing {
+	tested := err == nil && !missing
+	if tested {
 		culprit, ok, err = v.firstInvalid(call, subject)
 	}
-	if !ok || err != nil {
-		err = v.refuse(call, culprit, err)
+	switch {
+	case ok && err == nil:
+	case tested && m.MayWaive() && eval.Recoverable(err):
+		err = v.firstUnwaived(call, subject)
+	default:
+		if err = v.refuse(call, culprit, err); m.Waive(err) {
+			err = nil
+		}
 	}
 	m.Stack = m.Stack[:base]
 	return subject, err
+}
+
+// firstUnwaived returns the first failure that is not waived. A waiver of one element
+// of a list excuses no other.
+func (v *validation) firstUnwaived(call eval.Call, subject value.Value) error {
+	if !v.Whole && subject.IsSequence() {
+		for _, item := range subject.Items() {
+			if err := v.firstUnwaived(call, item); err != nil {
+				return err
+			}
+		}
+		return call.Spend(len(subject.Items()))
+	}
+	culprit, ok, err := v.firstInvalid(call, subject)
+	if ok && err == nil {
+		return nil
+	}
+	if err = v.refuse(call, culprit, err); call.Waive(err) {
+		return nil
+	}
+	return err
 }
 
 func (v *validation) holds(m *eval.Machine, in value.Value) (bool, error) {

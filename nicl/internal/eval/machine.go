@@ -55,6 +55,8 @@ type activation struct {
 	current  int
 	checking bool
 	random   *rand.Rand
+	// attempts counts those that have begun and not ended.
+	attempts int
 }
 
 // Machine evaluates one record at a time.
@@ -68,8 +70,11 @@ type Machine struct {
 	// Trace, if set, hears of every step.
 	Trace func(Traced)
 
-	Failures, Warnings []Report
-	Skipped            bool
+	// Excuses, if set, tells which failures are waived.
+	Excuses func(slot int, rule, value string) bool
+
+	Failures, Warnings, Waived []Report
+	Skipped                    bool
 
 	// Spent is the cost of the scripts that have finished. If Allowed is not 0, the
 	// machine is Exhausted past so many steps, or when it holds MaxBytes, and starts no more scripts.
@@ -111,6 +116,7 @@ func (m *Machine) Reset() {
 	clear(m.Locals)
 	clear(m.Failures)
 	clear(m.Warnings)
+	m.Excuses, m.Waived = nil, nil
 	m.Failures, m.Warnings, m.Stack = m.Failures[:0], m.Warnings[:0], m.Stack[:0]
 	m.Host, m.Trace, m.Skipped, m.postponed = nil, nil, false, nil
 	m.Spent, m.Allowed, m.Exhausted, m.held = Cost{}, 0, false, 0

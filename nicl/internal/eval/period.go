@@ -140,8 +140,8 @@ func (m *Machine) judgePostponed() {
 		if s.create != Done || s.check != Pending {
 			continue
 		}
-		m.current, m.checking = use.slot, false
-		if fault, failed := m.judge(use).(*Fault); failed { //nolint:errorlint // judge wraps nothing
+		m.current, m.checking, m.attempts = use.slot, false, 0
+		if fault, failed := m.judge(use).(*Fault); failed && !m.Waive(fault) { //nolint:errorlint // judge wraps nothing
 			s.check = Failed
 			m.Failures = append(m.Failures, Report{Slot: use.slot, Fault: fault})
 		}

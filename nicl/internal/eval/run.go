@@ -34,6 +34,9 @@ func (m *Machine) Run() {
 	if len(m.Warnings) > 1 {
 		slices.SortStableFunc(m.Warnings, compareReports)
 	}
+	if len(m.Waived) > 1 {
+		slices.SortStableFunc(m.Waived, compareReports)
+	}
 }
 
 func (m *Machine) runPending() {
@@ -173,7 +176,7 @@ func (m *Machine) check(i int) {
 
 // begin starts a script, and returns what evaluates it. It is small enough to be inlined.
 func (m *Machine) begin(i int, checking bool, script *Script) Expr {
-	m.Budget, m.current, m.checking = Budget{}, i, checking
+	m.Budget, m.current, m.checking, m.attempts = Budget{}, i, checking, 0
 	if m.random != nil {
 		m.random = nil
 	}

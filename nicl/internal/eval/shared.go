@@ -17,7 +17,9 @@ type Answer struct {
 func (m *Machine) WorkOut(readers int, run func() (value.Value, error)) *Answer {
 	outer, spent := m.Budget, m.Spent
 	m.Budget, m.Spent = Budget{}, Cost{}
+	m.BeginAttempt() // One row's waiver must not reach the others.
 	v, err := run()
+	m.EndAttempt()
 	if err == nil {
 		err = m.Hold(v)
 	}

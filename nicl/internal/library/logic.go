@@ -83,7 +83,11 @@ func init() {
 			Summary:  "The value of the first attempt that does not fail. If all fail, the script fails as the last one did.",
 			Examples: examples("['trace'][TRY(NUM, 0)]", "0", "['20.5.2020'][TRY(PARSE_DATE('M/d/yyyy'), PARSE_DATE('d.M.yyyy'))]", `{"date":"2020-05-20T00:00:00Z"}`),
 			Run: func(c eval.Call) (v value.Value, err error) {
+				last := len(c.Args) - 1
 				for i := range c.Args {
+					if i == last && c.MayWaive() {
+						return c.Eval(i) // Its failure is the script's, and so may be waived.
+					}
 					if v, err = attempt(c, i); err == nil || !eval.Recoverable(err) {
 						break
 					}
@@ -112,7 +116,9 @@ const failureSteps = 100
 // attempt evaluates argument i, and takes back its warnings if it fails.
 func attempt(c eval.Call, i int) (value.Value, error) {
 	before, postponed := len(c.Warnings), c.Postponed()
+	c.BeginAttempt()
 	v, err := c.Eval(i)
+	c.EndAttempt()
 	if err == nil {
 		return v, nil
 	}

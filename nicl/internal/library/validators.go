@@ -204,7 +204,10 @@ func mandatory(c eval.Call) (value.Value, error) {
 	}
 	const longestMessage = 500
 	text := cmp.Or(value.Printable(message.String(), longestMessage), c.Field()+" is blank; it must have a value")
-	return value.Void, &eval.Fault{Rule: c.Site.Name, Invalid: true, Message: text}
+	if fault := (&eval.Fault{Rule: c.Site.Name, Invalid: true, Message: text}); !c.Waive(fault) {
+		return value.Void, fault
+	}
+	return value.Void, nil
 }
 
 func requireShortcut(_ *eval.Site, general eval.Expr) eval.Expr {
