@@ -62,9 +62,9 @@ func invoke(r *Run, site *eval.Site, run eval.Run, given []value.Value) (value.V
 // It is prepared when it is first called.
 func Library(name string, words ...string) Function {
 	prepare := sync.OnceValues(func() (Function, error) {
-		known := make([]value.Value, len(library.Lookup(name).Params)-len(words))
-		for _, word := range words {
-			known = append(known, value.Text(word))
+		known := make([]value.Value, len(library.Lookup(name).Params))
+		for i, word := range words {
+			known[len(known)-len(words)+i] = value.Text(word)
 		}
 		return Prepare(name, known...)
 	})
@@ -95,6 +95,8 @@ func (r *Run) Try(at *Token, f Function, args ...value.Value) value.Value {
 		return value.Void
 	}
 	v := r.Call(at, f, args...)
-	r.Recover()
+	if r.Recover() != nil {
+		return value.Void
+	}
 	return v
 }

@@ -12,9 +12,9 @@ import (
 // NoField is the slot of no field.
 const NoField = -1
 
-// A Failure is why a script rejects a record.
-type Failure struct {
-	*eval.Fault
+// A Rejection is a failure of a record after which the script goes on.
+type Rejection struct {
+	Fault *eval.Fault
 	// Field is the slot that it is most about, or NoField.
 	Field int
 }
@@ -24,10 +24,9 @@ type Result struct {
 	// Fields maps the names of the fields that it set to their values.
 	Fields value.Value
 	// Value is what it gave, if HasValue.
-	Value    value.Value
-	HasValue bool
-	// Rejections are the failures after which it went on.
-	Rejections []Failure
+	Value      value.Value
+	HasValue   bool
+	Rejections []Rejection
 	// Err is why it stopped: an *eval.Fault, eval.ErrSkipRow or eval.ErrUnavailable.
 	Err error
 	// Setting is the slot whose value it was working out when it stopped, or NoField.
@@ -90,7 +89,7 @@ func (r *Run) Reject(at *Token, slot int, v value.Value, message string) {
 	if r.Pay(at, eval.MaxSteps/1000) {
 		fault := r.fault(at, message, nil)
 		fault.Value, fault.Invalid = v, true
-		r.Rejections = append(r.Rejections, Failure{fault, slot})
+		r.Rejections = append(r.Rejections, Rejection{fault, slot})
 	}
 }
 

@@ -276,7 +276,7 @@ func (p *parser) userCall(at *dialect.Token, f *function, args []expr) expr {
 			p.change(arg)
 		}
 	}
-	p.noteCall(at, f)
+	p.noteCall(f)
 	return expr{dataType: f.result, at: at, fresh: true, eval: func(s *state) datum { return f.call(s, at, evaluateAll(s, args)) }}
 }
 
@@ -294,6 +294,9 @@ func (p *parser) builtin(at *dialect.Token, o *overload, args []expr) expr {
 		case strings.HasSuffix(param, "!"):
 			p.change(arg)
 			e.root, e.port, e.slot = arg.root, arg.port, arg.slot
+			if arg.whole && result.name == arg.name {
+				e.returned = arg.root
+			}
 		case param != "record": // Functions of records note the fields that they use.
 			p.useRecord(arg)
 		}

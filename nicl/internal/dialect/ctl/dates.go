@@ -29,6 +29,7 @@ func dateFunctions() []builtin {
 		{"date str2date(string, string, string)", str2date},
 		{"boolean isDate(string?, string)", succeeds(str2date)},
 		{"boolean isDate(string?, string, string)", succeeds(str2date)},
+		{"boolean isDate(string?, string, string, boolean)", strictly(succeeds(str2date))},
 		{"long date2long(date)", plain(func(c call) datum { return whole(c.args[0].Time().UnixMilli()) })},
 		{"date long2date(long)", plain(func(c call) datum { return c.apply(addMillis, epoch, c.args[0].Value) })},
 		{"date extractDate(date)", same("START_OF", "day")},
@@ -63,6 +64,21 @@ func succeeds(convert preparer) preparer {
 			}
 			run(c)
 			return boolean(c.Recover() == nil)
+		}
+	}
+}
+
+// strictly is for a last argument that would allow such dates as 30 February.
+func strictly(prepare preparer) preparer {
+	return func(s *site) func(call) datum {
+		last := len(s.args) - 1
+		if lenient := s.args[last]; lenient.known.isNull() || lenient.known.IsTrue() {
+			s.Refuse(lenient.at, "a lenient date", "dates are read strictly, so this must be false")
+		}
+		run := prepare(&site{s.parser, s.at, s.args[:last]})
+		return func(c call) datum {
+			c.args = c.args[:last]
+			return run(c)
 		}
 	}
 }

@@ -145,7 +145,7 @@ func (s *state) imported(at *dialect.Token, t *dataType, v value.Value) datum {
 	case t == dateType && v.Kind() == value.KindDate && !v.IsZoneless():
 		// CTL's dates are instants, and its functions here all work in UTC.
 		v, _ = v.InZone(time.UTC)
-	case t != byteType && !t.accepts(typeOfValue(v)) && !(t.isWhole() && typeOfValue(v).isWhole()):
+	case t != byteType && !t.accepts(typeOfValue(v)) && (!t.isWhole() || !typeOfValue(v).isWhole()):
 		s.Check(at, &value.Mismatch{Value: v, Wanted: "of the type " + t.name})
 		return null
 	}

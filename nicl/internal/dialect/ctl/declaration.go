@@ -110,6 +110,10 @@ func (p *parser) declare(name *dialect.Token, t *dataType) *variable {
 	if v.global {
 		count = &p.globals
 	}
+	if v.global && p.globals == maxGlobals {
+		p.Abandonf(name, "the script exceeds the limit of 1,024 global variables")
+		return v
+	}
 	v.index, scope[name.Text] = *count, v
 	*count++
 	return v

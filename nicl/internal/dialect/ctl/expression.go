@@ -26,6 +26,8 @@ type expr struct {
 	// fresh says that no variable holds the value, so that it needs no copy.
 	fresh     bool
 	extension *extension
+	// returned is the variable whose own container a function such as append gives back.
+	returned *variable
 	// port says whose record or field it is, and slot which field, or wholeRecord.
 	port port
 	slot int

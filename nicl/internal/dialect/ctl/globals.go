@@ -12,10 +12,13 @@ import (
 // starts afresh, which gives the same result unless a global carries a value: the
 // transform changes it, and may also read it before assigning it. This file finds those.
 
+// maxGlobals bounds the work of following them.
+const maxGlobals = 1024
+
 // A flow is what is certain at one point of a function.
 type flow struct {
-	// assigned holds the globals that every path has assigned. It is never changed in place.
-	assigned []*variable
+	// assigned has a bit for each global that every path has assigned.
+	assigned [maxGlobals / 64]uint64
 	// ended says that no path leads here.
 	ended bool
 }
@@ -28,8 +31,13 @@ func (f flow) meet(other flow) flow {
 	case other.ended:
 		return f
 	}
-	return flow{assigned: slices.DeleteFunc(slices.Clone(f.assigned), func(v *variable) bool { return !slices.Contains(other.assigned, v) })}
+	for i := range f.assigned {
+		f.assigned[i] &= other.assigned[i]
+	}
+	return f
 }
+
+func (f flow) hasAssigned(v *variable) bool { return f.assigned[v.index/64]>>(v.index%64)&1 == 1 }
 
 // effects is what a function does to globals, itself or through those that it calls.
 type effects struct {
@@ -51,7 +59,7 @@ func note(set *map[*variable]*dialect.Token, v *variable, at *dialect.Token) {
 }
 
 func (p *parser) noteRead(at *dialect.Token, v *variable) {
-	if v != nil && v.global && !slices.Contains(p.assigned, v) {
+	if v != nil && v.global && !p.hasAssigned(v) {
 		note(&p.function.exposed, v, at)
 	}
 }
@@ -72,23 +80,19 @@ func (p *parser) noteChange(at *dialect.Token, v *variable) {
 func (p *parser) noteAssignment(at *dialect.Token, v *variable) {
 	if v.global {
 		p.noteChange(at, v)
-		if !slices.Contains(p.assigned, v) {
-			p.assigned = append(slices.Clip(p.assigned), v)
-		}
+		p.assigned[v.index/64] |= 1 << (v.index % 64)
 	}
 }
 
-func (p *parser) noteCall(at *dialect.Token, f *function) {
+func (p *parser) noteCall(f *function) {
 	for v, read := range f.exposed {
 		p.noteRead(read, v)
 	}
 	for v, change := range f.changed {
 		p.noteChange(change, v)
 	}
-	if f != p.function {
-		for _, v := range f.exit.assigned {
-			p.noteAssignment(at, v)
-		}
+	for i := 0; f != p.function && i < len(p.assigned); i++ {
+		p.assigned[i] |= f.exit.assigned[i]
 	}
 }
 
@@ -99,7 +103,7 @@ func (p *parser) refuseCarriedGlobals(transform, onError *function) {
 		maps.Copy(changed, onError.changed)
 		maps.Copy(exposed, onError.exposed)
 		// What transform assigns is there to tell the handler about this record.
-		maps.DeleteFunc(exposed, func(v *variable, _ *dialect.Token) bool { return slices.Contains(transform.exit.assigned, v) })
+		maps.DeleteFunc(exposed, func(v *variable, _ *dialect.Token) bool { return transform.exit.hasAssigned(v) })
 	}
 	maps.Copy(changed, transform.changed)
 	maps.Copy(exposed, transform.exposed)

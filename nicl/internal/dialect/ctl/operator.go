@@ -64,7 +64,7 @@ func (p *parser) operation(at *dialect.Token, op string, a, b expr) expr {
 		}
 		return operate(s, x, y)
 	}}
-	if op == "+" && a.isList() {
+	if op == "+" && a.isList() && t == a.dataType {
 		e.extension = &extension{list: a, more: b}
 	}
 	return e
@@ -176,6 +176,14 @@ func arithmetic(at *dialect.Token, op string, t *dataType) operator {
 // An extension is a list + more, which need not copy the list if that is what it is assigned to.
 type extension struct{ list, more expr }
 
+// grows reports whether target is the list, and has it to itself. A parameter shares its list with the caller.
+func (e *extension) grows(target expr) bool {
+	if e == nil || !target.whole || !e.list.whole || e.list.root != target.root {
+		return false
+	}
+	return !target.root.parameter && target.root.alias == nil
+}
+
 func (p *parser) assignment() expr {
 	defer p.Unnest(p.Depth())
 	target := p.ternary()
@@ -187,8 +195,8 @@ func (p *parser) assignment() expr {
 	if at.Text != "=" {
 		return p.update(at, target, source)
 	}
-	if grown := source.extension; grown != nil && target.whole && grown.list.whole && grown.list.root == target.root && source.dataType == target.dataType {
-		return p.update(at.As("+"), target, grown.more)
+	if source.extension.grows(target) {
+		return p.update(at.As("+"), target, source.extension.more)
 	}
 	if target.isRecord() && source.isRecord() && (target.locate == nil || !target.accepts(source.dataType)) {
 		return p.builtin(at, builtins()["copyByName"][0], []expr{target, source})
@@ -197,6 +205,8 @@ func (p *parser) assignment() expr {
 	if !p.writable(at, target) {
 		return constant(at, unknownType, null)
 	}
+	// list = append(list, x) needs no copy.
+	source.fresh = source.fresh || target.whole && source.returned == target.root
 	source = p.stored(source, target.dataType)
 	if target.whole {
 		p.noteAssignment(target.at, target.root)

@@ -58,6 +58,7 @@ func apply(c call) datum {
 	case !f.isFunction():
 		return f
 	case inputs.isArray():
+		c.Owe(len(inputs.ref.items))
 		return c.invoke(c.at, f, slices.Clone(inputs.ref.items))
 	case inputs.isNull():
 		return c.invoke(c.at, f, nil)

@@ -188,8 +188,6 @@ func makeText(c call) datum {
 	switch first, second := c.args[0], c.args[1]; {
 	case first.isNumber():
 		return c.writeNumber(first, second)
-	case first.isLogical():
-		return text(first.String())
 	case first.isText():
 		characters := []rune(first.String())
 		if from, to, ok := span(len(characters), second, c.args[2]); ok {

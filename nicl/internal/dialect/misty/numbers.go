@@ -59,6 +59,7 @@ func readNumber(digits string, format datum) value.Value {
 		}
 	default:
 		s, ok = styles[letter]
+		ok = ok && letter != "e" && letter != "c" // These are only for writing.
 	}
 	if !ok {
 		return value.Void

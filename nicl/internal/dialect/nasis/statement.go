@@ -25,8 +25,9 @@ var lexicon = []dialect.Lexeme{
 }
 
 var (
-	statementWords = strings.Fields("DEFINE ASSIGN SET WHEN BASE EXEC")
-	reportWords    = strings.Fields("TEMPLATE SECTION PAGE MARGIN FONT PITCH HEADER FOOTER INCLUDE INPUT INTERPRET")
+	statementWords  = strings.Fields("DEFINE ASSIGN SET WHEN BASE EXEC")
+	expressionWords = strings.Fields("NOT ANY ALL ISNULL IF REGROUP NULL USER TODAY")
+	reportWords     = strings.Fields("TEMPLATE SECTION PAGE MARGIN FONT PITCH HEADER FOOTER INCLUDE INPUT INTERPRET")
 )
 
 // A parser is the state of one compilation.
@@ -136,9 +137,9 @@ func (p *parser) statement() (e expr) {
 		p.Refuse(at, "DERIVE", "it calls a property stored in NASIS; copy that property's statements here")
 	case word == "ACCEPT" || word == "PARAMETER":
 		p.Refuse(at, word, "a script takes no parameters; DEFINE the value")
-	case slices.Contains(reportWords, word) && p.field(word) == dialect.NoField && p.variables[word] == nil:
+	case slices.Contains(reportWords, word) && !p.isName(word):
 		p.Refuse(at, word, "it belongs to reports, and a script only calculates and validates")
-	case p.Mode == dialect.File || p.Ahead(1).Kind == dialect.Word && p.Hint(word, slices.Values(statementWords)) != "" && p.field(word) == dialect.NoField:
+	case p.Mode == dialect.File || p.atMisspeltStatement():
 		p.Abandonf(at, "expected DEFINE, ASSIGN, SET or WHEN, not %s%s", at.Describe(), p.Hint(word, slices.Values(statementWords)))
 	default:
 		result := p.expression()
@@ -155,6 +156,17 @@ func (p *parser) statement() (e expr) {
 	return e
 }
 
+// atMisspeltStatement reports whether two words come that start no expression.
+func (p *parser) atMisspeltStatement() bool {
+	startsExpression := slices.Contains(expressionWords, p.word()) || p.isName(p.word())
+	return p.Peek().Kind == dialect.Word && p.Ahead(1).Kind == dialect.Word && !startsExpression &&
+		p.Hint(p.word(), slices.Values(statementWords)) != ""
+}
+
+func (p *parser) isName(word string) bool {
+	return p.variables[strings.ToUpper(word)] != nil || p.field(word) != dialect.NoField
+}
+
 func (p *parser) declare(name *dialect.Token) *variable {
 	key := strings.ToUpper(name.Text)
 	if p.variables[key] == nil {
@@ -166,7 +178,7 @@ func (p *parser) declare(name *dialect.Token) *variable {
 
 func (p *parser) definition(define bool) expr {
 	name := p.ExpectKind(dialect.Word, "the name of a variable")
-	if !define && p.variables[strings.ToUpper(name.Text)] == nil && p.field(name.Text) == dialect.NoField {
+	if !define && !p.isName(name.Text) {
 		p.Errorf(name, "%s must be defined before it is assigned%s", name.Text, p.hint(name.Text))
 	}
 	var e expr
@@ -241,6 +253,9 @@ func (p *parser) when(at *dialect.Token) {
 		p.Expected("a message in quotes")
 	}
 	args := []expr{p.primary()}
+	if p.At("||") {
+		args[0] = p.binary(args[0], 0)
+	}
 	for !p.AtEnd() && !p.At(".") {
 		p.Accept(",")
 		args = append(args, p.expression())

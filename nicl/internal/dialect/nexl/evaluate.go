@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/niclstream/niclstream/nicl/internal/dialect"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
@@ -263,7 +264,7 @@ func (c *chain) start(a *action) {
 	if c.enter(nil); isUndefined(name) {
 		return
 	}
-	c.path = c.textOf(a.at, name)
+	c.path = strings.TrimSpace(c.textOf(a.at, name))
 	switch slot, isField := c.unit.Slot(c.path); {
 	case c.path == "_this_":
 		c.enter(c.this)

@@ -184,7 +184,7 @@ func (p *parser) quoted(at *dialect.Token) *template {
 // resolve decides what a name at the start of an expression means. In its own definition a
 // variable's name is the field's, and outside a workbook a given value overrides the source.
 func (p *parser) resolve(r *root) {
-	name := r.name.texts[0]
+	name := strings.TrimSpace(r.name.texts[0])
 	if !r.name.isConstant() {
 		for slot := range p.Fields {
 			p.Read(r.name.at, slot)
