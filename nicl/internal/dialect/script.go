@@ -57,7 +57,9 @@ type Source struct {
 	// Table names the worksheet, and Fields has its fields by slot.
 	Table  string
 	Fields []Field
-	Scope  *eval.Scope
+	// Flat says that its rows are never the children of a repeatable.
+	Flat  bool
+	Scope *eval.Scope
 }
 
 // A Problem is an error or a warning about a stretch of the text.

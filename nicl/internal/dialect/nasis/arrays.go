@@ -14,6 +14,12 @@ import (
 func (e expr) spansRows() bool { return e.varies && !e.several && len(e.fields) > 0 }
 
 func (p *parser) readAcross(at *dialect.Token, e expr) {
+	if p.Flat {
+		if at.Text != "ANY" && at.Text != "ALL" {
+			p.Warnf(at, "%s sees only this row, as no Fulcrum repeatable feeds the table; for the rows of a file, give it a field that GROUP creates", at.Text)
+		}
+		return
+	}
 	p.Uses |= eval.UsesSiblings
 	for _, slot := range e.fields {
 		p.across[slot] = at
@@ -25,7 +31,9 @@ func (p *parser) gathered(at *dialect.Token, e expr) expr {
 	if !e.spansRows() {
 		return e
 	}
-	p.readAcross(at, e)
+	if p.readAcross(at, e); p.Flat {
+		return e
+	}
 	return p.memoised(at, expr{fields: e.fields, several: true, eval: func(s *state, _ int) (all array) {
 		rows := len(s.siblings(at, e.fields[0]))
 		if rows == 0 {

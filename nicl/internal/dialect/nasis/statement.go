@@ -201,7 +201,10 @@ func (p *parser) carried(name *dialect.Token) expr {
 	if p.accept("INITIAL") {
 		initial = p.unary()
 	}
-	p.carries, p.Uses = true, p.Uses|eval.UsesSiblings
+	p.carries = true
+	if !p.Flat {
+		p.Uses |= eval.UsesSiblings
+	}
 	return p.memoised(name, expr{varies: true, eval: func(s *state, row int) array {
 		if row == 0 {
 			return initial.eval(s, row)
