@@ -33,6 +33,8 @@ type Position struct {
 type Diagnostic struct {
 	// Register is the slot whose script it is about, or -1 in a file of functions.
 	Register int
+	// File is the name of the one of Options.Files that it is about instead.
+	File string
 	Position
 	Severity Severity
 	Message  string
@@ -59,5 +61,5 @@ func newDiagnostic(at Position, d compile.Diagnostic) Diagnostic {
 	if d.Warning {
 		severity = SeverityWarning
 	}
-	return Diagnostic{Register: d.Register, Position: at, Severity: severity, Message: d.Message, Futile: d.Futile}
+	return Diagnostic{Register: d.Register, File: d.File, Position: at, Severity: severity, Message: d.Message, Futile: d.Futile}
 }

@@ -40,9 +40,13 @@ func build(registers []Register, options Options) (*eval.Program, []Info, []Diag
 			List: r.List, Role: eval.Role(r.Role), FindsSample: r.FindsSample, Versions: r.History.declare(),
 		}
 	}
-	result := compile.Frame(declarations, (*compile.Functions)(options.Functions), options.scope())
+	result := compile.Frame(declarations, (*compile.Functions)(options.Functions), options.scope(), options.Files.all()...)
 	var diagnostics []Diagnostic
 	for _, d := range result.Diagnostics {
+		if d.File != "" {
+			diagnostics = append(diagnostics, newDiagnostic(options.Files.locate(d), d))
+			continue
+		}
 		diagnostics = append(diagnostics, newDiagnostic(registers[d.Register].locate(d.Check, d.Start, d.End), d))
 	}
 	info := make([]Info, len(registers))

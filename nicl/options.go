@@ -9,6 +9,8 @@ import (
 type Options struct {
 	// Functions are the workbook's own, or nil.
 	Functions *Functions
+	// Files are the frame's scripts in other languages, or nil.
+	Files *Files
 	// Reference holds the lists and look-up tables, or is nil.
 	Reference *Reference
 	// ScriptsOnly checks the scripts without asking for the lists, tables,

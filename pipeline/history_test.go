@@ -85,9 +85,25 @@ P.1,lab,size,string,"[IF n > 3, 'large'][LOV]",,size,,
 P.1,lab,era,integer,[n],[GREATER_THAN(0)],,2020-01-02,
 `
 
+// scriptFiles has a script in each other language. They read other rows' values, siblings and samples.
+var scriptFiles = map[string]string{
+	"rules4.csv": "productID,table,fieldName,dataType\nP.1,field,draw,integer\nP.1,field,label,string\nP.1,lab,share,real\nP.1,split,when,string\nP.1,mix,pair,string\n",
+	"scripts/field/a.ctl": `function integer transform() {
+		$out.0.draw = randomInteger(1, 1000) + nvl($in.0.gain, 0);
+		$out.0.label = upperCase($in.0.id) + " " + $in.0.day;
+		return OK;
+	}`,
+	"scripts/lab/a.cvir":   `SET share FROM n / ARRAYSUM(n). WHEN SUM(n) > 11 DISPLAY "too many so far".`,
+	"scripts/split/a.nexl": `when = 'on ${day@no day}';`,
+	"scripts/mix/a.mst":    `{pair: text([parent | "", last | ""], "/")}`,
+}
+
 // acrossWorkbook is treeWorkbook with rules across rows and through time.
 func acrossWorkbook(limit int) fstest.MapFS {
 	files := treeWorkbook(limit, "")
+	for name, text := range scriptFiles {
+		files[name] = &fstest.MapFile{Data: []byte(text)}
+	}
 	files["rules2.csv"] = &fstest.MapFile{Data: []byte(rulesAcrossRows)}
 	files["rules3.csv"] = &fstest.MapFile{Data: []byte(datedRules)}
 	files["reference/lovs.csv"] = &fstest.MapFile{Data: []byte("name,code,validUntil\nsize,large,2020-01-03\n")}

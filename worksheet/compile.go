@@ -16,6 +16,9 @@ import (
 type draft struct {
 	*Worksheet
 	*loader
+	// options are the workbook's with the table's own files, and scripts holds the texts of those.
+	options     nicl.Options
+	scripts     map[string]string
 	definitions []*definition
 	registers   []nicl.Register
 	info        []nicl.Info
@@ -35,6 +38,7 @@ func (l *loader) compile(definitions []*definition) *draft {
 		workbook: l.workbook, product: first.cells[columnProduct], table: first.cells[columnTable],
 		slots: make(map[string]int, len(definitions)), start: -1, end: -1, location: -1,
 	}}
+	d.readScripts(definitions)
 	for _, definition := range l.joinPeriods(definitions) {
 		d.addField(definition)
 	}
@@ -142,7 +146,7 @@ func (d *definition) inScript(p nicl.Position) place {
 func (d *draft) compileScripts() {
 	frame, diagnostics := nicl.Compile(d.registers, d.options)
 	for _, diagnostic := range diagnostics {
-		d.diagnosed(d.definitions[diagnostic.Register].inScript(diagnostic.Position), diagnostic)
+		d.diagnosed(d.placeOfDiagnostic(diagnostic), diagnostic)
 	}
 	if d.compiles = frame != nil; !d.compiles {
 		d.info = nicl.Inspect(d.registers, d.options)

@@ -26,7 +26,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 	var definitions []*definition
 	for _, s := range sources {
 		switch dir := path.Dir(s.name); {
-		case isPolygons(s):
+		case isPolygons(s) || inScripts(s.name):
 		case dir == referenceDir:
 			l.readReference(s)
 		case dir == formsDir:
@@ -47,6 +47,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 		drafts = append(drafts, d)
 		l.register(d)
 	}
+	l.checkScriptsHaveTables(drafts)
 	l.checkClasses(drafts)
 	l.linkRows(drafts)
 

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/tabular"
 )
 
@@ -40,7 +41,11 @@ type source struct {
 func readSources(fsys fs.FS) ([]source, error) {
 	var sources []source
 	room := int64(maxWorkbookBytes)
-	for _, dir := range []string{".", referenceDir, formsDir} {
+	scripts, err := scriptDirs(fsys, scriptsDir)
+	if err != nil {
+		return nil, err
+	}
+	for _, dir := range append([]string{".", referenceDir, formsDir}, scripts...) {
 		entries, err := fs.ReadDir(fsys, dir)
 		if err != nil && (dir == "." || !errors.Is(err, fs.ErrNotExist)) {
 			return nil, err
@@ -78,6 +83,8 @@ func belongs(name string) bool {
 	switch {
 	case strings.HasPrefix(base, ".") || strings.HasPrefix(base, "~$"):
 		return false
+	case inScripts(name):
+		return nicl.IsScriptFile(name)
 	case dir == formsDir+"/":
 		return extension(name) == ".json"
 	case dir == referenceDir+"/" && extension(name) == polygonsExtension:

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/niclstream/niclstream/internal/dataset"
+	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -37,6 +38,11 @@ func findingsOf(path string) ([]worksheet.Finding, error) {
 		content, err := os.ReadFile(path)
 		_, findings := dataset.Parse(content)
 		return under(filepath.Dir(path), findings), err
+	}
+	if nicl.IsScriptFile(path) {
+		// A script means nothing without its table, so this is the whole workbook around scripts/TABLE.
+		_, findings, err := Folder(filepath.Join(path, "..", "..", ".."))
+		return findings, err
 	}
 	findings, err := worksheet.LintFile(os.DirFS(filepath.Dir(path)), filepath.Base(path))
 	return under(filepath.Dir(path), findings), err

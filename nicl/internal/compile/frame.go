@@ -31,7 +31,7 @@ type assignment struct {
 }
 
 // Frame compiles registers. Functions may be nil.
-func Frame(declarations []eval.Declaration, functions *Functions, scope *eval.Scope) Result {
+func Frame(declarations []eval.Declaration, functions *Functions, scope *eval.Scope, files ...File) Result {
 	f := newFrame(declarations, functions, scope)
 	for _, s := range f.scripts {
 		if s.isDated() {
@@ -47,6 +47,7 @@ func Frame(declarations []eval.Declaration, functions *Functions, scope *eval.Sc
 			s.compile()
 		}
 	}
+	f.addFiles(files)
 	f.link()
 	slices.SortStableFunc(f.diagnostics, func(a, b Diagnostic) int {
 		return cmp.Or(cmp.Compare(scriptIndex(a.Register, a.Check), scriptIndex(b.Register, b.Check)), cmp.Compare(a.Start, b.Start))
@@ -131,6 +132,7 @@ type script struct {
 
 	initial, result   shape
 	reads             []read
+	cellsRead         []int // the registers whose initial values its file reads
 	readsAny          bool
 	readsCell         bool // it makes something of the initial value
 	blanksCell        bool // it names VOID
@@ -150,6 +152,8 @@ type binding struct {
 type read struct {
 	on   *script
 	span syntax.Span
+	// file names the script file that span is in, if it is in one.
+	file string
 }
 
 func newScript(f *frame, slot int, check bool, source string) *script {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/nicl/internal/dialect"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/value"
 )
@@ -81,7 +82,7 @@ func (f *frame) summarise(s *script) {
 	r.Single = !facts.List && r.Type != value.Untyped
 	slices.Sort(r.Reads)
 	r.Reads = slices.Compact(r.Reads)
-	facts.Reads = slices.Clone(r.Reads)
+	facts.Reads = slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Reads, s.cellsRead))))
 	if r.Create.Eval != nil {
 		f.program.CreateOrder = append(f.program.CreateOrder, s.slot)
 	}
@@ -134,5 +135,11 @@ func reportCycle(cycle []step) {
 	for _, step := range cycle {
 		names = append(names, step.on.name())
 	}
-	first.from.errorf(first.span, "these fields need each other's values in a cycle: %s", strings.Join(names, " -> "))
+	message := "these fields need each other's values in a cycle: " + strings.Join(names, " -> ")
+	// A file may read a field for the sake of another that it sets, which no cell would show.
+	if i := slices.IndexFunc(cycle, func(s step) bool { return s.file != "" }); i >= 0 {
+		first.from.diagnoseFile(cycle[i].file, dialect.Problem{Start: cycle[i].span.Start, End: cycle[i].span.End, Message: message})
+		return
+	}
+	first.from.errorf(first.span, "%s", message)
 }

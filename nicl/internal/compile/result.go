@@ -5,7 +5,9 @@ import "github.com/niclstream/niclstream/nicl/internal/eval"
 // Diagnostic is an error or a warning about a script.
 type Diagnostic struct {
 	// Register is the slot whose script it is about, or -1 in a file of functions.
-	Register   int
+	Register int
+	// File names the script file that it is about instead.
+	File       string
 	Check      bool
 	Start, End int
 	// Futile marks the warning of a rule that checks nothing.
