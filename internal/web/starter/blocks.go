@@ -90,11 +90,11 @@ func call(block string) (name string, args []string) {
 }
 
 var (
-	conditionWord = regexp.MustCompile(`\b(IF|CASE)\b`)
-	elseWord      = regexp.MustCompile(`\bELSE\b`)
+	conditionWord = regexp.MustCompile(`\bIF\b|=>`)
+	otherwiseCase = regexp.MustCompile(`\b_\s*=>`)
 )
 
 // isConditional reports whether a script may, in some rows, do nothing and pass its value on.
 func isConditional(script string) bool {
-	return conditionWord.MatchString(script) && !elseWord.MatchString(script)
+	return conditionWord.MatchString(script) && !otherwiseCase.MatchString(script)
 }

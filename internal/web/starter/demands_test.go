@@ -42,6 +42,7 @@ t,plain,number,
 t,computed,number,[plain * 2]
 t,converted,number,[@ * 2]
 t,named,number,[named * 2]
+t,always,number,[CASE plain = 0 => 0; CASE _ => 1]
 t,sometimes,number,"[IF plain = 0, 0]"
 `)}})
 	if workbook == nil {
