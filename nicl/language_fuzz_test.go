@@ -63,5 +63,38 @@ func fuzzLanguage(f *testing.F, name string) {
 		if first, second := summary(), summary(); !slices.Equal(first, second) {
 			t.Fatalf("it gave %q, and then %q", first, second)
 		}
+		for _, text := range []string{script, definitions} {
+			runAsFile(t, "a"+extensions[name], text, snippet, options)
+		}
 	})
+}
+
+var extensions = map[string]string{"ctl": ".ctl", "nasis": ".cvir", "nexl": ".nexl", "misty": ".mst"}
+
+// runAsFile runs a script as part of a frame with the snippet's fields, and some of each type.
+func runAsFile(t *testing.T, name, text string, snippet nicl.Snippet, options nicl.Options) {
+	var registers []nicl.Register
+	for _, field := range snippet.Names {
+		registers = append(registers, nicl.Register{Name: field})
+	}
+	for i, kind := range []nicl.Type{nicl.TypeString, nicl.TypeInteger, nicl.TypeReal, nicl.TypeDate, nicl.TypeBoolean} {
+		if field := string(rune('a' + i)); !slices.Contains(snippet.Names, field) {
+			registers = append(registers, nicl.Register{Name: field, Type: kind})
+		}
+	}
+	options.Files, _ = options.Files.With(name, text, "t", false)
+	frame, _ := nicl.Compile(registers, options)
+	if frame == nil {
+		return
+	}
+	engine := frame.Engine()
+	for slot, v := range snippet.Values {
+		engine.Set(slot, v)
+	}
+	engine.Run(nil)
+	for _, failure := range engine.Failures() {
+		if failure.Rule == nicl.RuleInternal {
+			t.Fatal(failure.Message)
+		}
+	}
 }

@@ -73,7 +73,12 @@ func (m *Machine) Restart(v value.Value) (value.Value, error) {
 	return converted, err
 }
 
-// Blame fails the record over a register, as a check does: the register keeps its value.
+// Blame fails the record over a register as a check does, unless that is waived. The register keeps its value.
 func (m *Machine) Blame(i int, f *Fault) {
-	m.Failures = append(m.Failures, Report{Slot: i, Check: true, Fault: f})
+	m.nested(func() {
+		m.current, m.checking = i, true
+		if !m.Waive(f) {
+			m.Failures = append(m.Failures, Report{Slot: i, Check: true, Fault: f})
+		}
+	})
 }
