@@ -107,6 +107,22 @@ func label(t *testing.T, o *worksheet.Outcome) labelledRow {
 	return row
 }
 
+// rejectRepeatedTrappings corrects the labels. They accept three rows that have the
+// period and plot of an earlier one, which the workbook's NO_DUPLICATE forbids.
+func rejectRepeatedTrappings(labels []labelledRow, trapping []byte) {
+	lines, seen := strings.Split(string(trapping), "\n"), map[string]bool{}
+	for i, row := range labels {
+		if row.Table != "trapping" {
+			continue
+		}
+		periodAndPlot := strings.Join(strings.Split(lines[row.Line-1], ",")[3:5], ",")
+		if seen[periodAndPlot] {
+			labels[i] = labelledRow{row.Table, row.Line, worksheet.Rejected, []string{"plot:NO_DUPLICATE"}, []string{}, map[string]json.Number{}}
+		}
+		seen[periodAndPlot] = true
+	}
+}
+
 func TestPortalGivesItsLabelsFromACheckAndFromWorkers(t *testing.T) {
 	t.Parallel()
 	read := func(name string) []byte {
@@ -119,6 +135,7 @@ func TestPortalGivesItsLabelsFromACheckAndFromWorkers(t *testing.T) {
 		want = append(want, labelledRow{})
 		must(t, json.Unmarshal(lines.Bytes(), &want[len(want)-1]))
 	}
+	rejectRepeatedTrappings(want, read("trapping.csv"))
 	stack := pipelinetest.New(t)
 	workbook := stack.Publish(os.DirFS(shareddata.Path(t, "portal", "workbook")))
 	open := func(name, table string, data []byte) *file.File {
