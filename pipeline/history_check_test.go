@@ -174,3 +174,26 @@ func TestADryRunForetellsAReplayThatAddsOrChangesRulesAcrossRows(t *testing.T) {
 		})
 	}
 }
+
+func TestARecordThatCameBackAfterADeleteIsInTheDryRunAndInItsUpload(t *testing.T) {
+	t.Parallel()
+	stack := startHistory(t, 1).stack
+	m := treeMessage("lab", `{"id":"r","form_id":"form","form_values":{"aaaa":[{"id":"c","form_values":{"cccc":"6"}}]}}`)
+	m.Kind, m.Input.Format, m.Input.ID, m.Input.Version, m.Input.Upload = stream.Delete, worksheet.Fulcrum, "r", 1, "saved.json"
+	stack.Send(m)
+	stack.AwaitIdle()
+	m.Kind, m.Input.Version = stream.Record, 2
+	last := stack.Send(m)
+	stack.AwaitIdle()
+	const outcomes = `select record_id || ' ' || status from nicl.outcome order by 1`
+	wantRows(t, stack, outcomes, "r deleted", "r/c accepted")
+
+	forecast, err := pipeline.DryRun(t.Context(), stack.Stream, stack.DB, pipelinetest.Load(t, treeWorkbook(5, "")), sink.Scope{}, func(int) {})
+	must(t, err)
+	if got := transitions(forecast.Transitions); !slices.Equal(got, []string{"lab accepted>rejected 1"}) {
+		t.Errorf("the dry run foretells %q", got)
+	}
+	stack.Send(stream.Message{Product: treeProduct, Table: "lab", Kind: stream.Replace, Through: last, Input: worksheet.Input{Upload: "saved.json"}})
+	stack.AwaitIdle()
+	wantRows(t, stack, outcomes, "r deleted", "r/c deleted")
+}

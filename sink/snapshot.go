@@ -19,11 +19,16 @@ func (db *DB) Snapshot(ctx context.Context, read func(*Snapshot) error) error {
 	return pgx.BeginTxFunc(ctx, db.pool, options, func(tx pgx.Tx) error { return read(&Snapshot{tx}) })
 }
 
+// isLiving is true of a record r that has a row. A Fulcrum record that came back
+// after a delete keeps that outcome as its own, while its children live.
+const isLiving = `(r.status is distinct from 'deleted' or
+	r.fulcrum and exists (select from nicl.record child where child.parent = r.key and child.status <> 'deleted'))`
+
 // Sources visits the keys of the records that are not deleted, and whose winning
 // message has a sequence from first to through. An empty table means every table.
 // The keys come by position, up to 1,000 at a time.
 func (s *Snapshot) Sources(ctx context.Context, product, table string, first, through uint64, visit func([]Key) error) error {
-	return s.sources(ctx, `r.status is distinct from 'deleted'`, product, table, first, through, visit)
+	return s.sources(ctx, isLiving, product, table, first, through, visit)
 }
 
 // AllSources is Sources for every record, deleted ones too.

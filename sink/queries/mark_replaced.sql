@@ -4,4 +4,6 @@
 insert into nicl.stale (source)
 select key from nicl.record
 where table_name = any($1) and upload_key = $2 and lab = $3 and upload = $4 and product = any($5)
-  and parent is null and sequence <= $6 and status is distinct from 'deleted'
+  and parent is null and sequence <= $6
+  -- A Fulcrum record that came back after a delete has that status still.
+  and (status is distinct from 'deleted' or fulcrum)
