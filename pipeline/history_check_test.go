@@ -25,7 +25,7 @@ import (
 // startHistory starts an empty deployment with two workers.
 func startHistory(t *testing.T, seed uint64) *history {
 	stack := pipelinetest.New(t)
-	h := &history{Rand: rand.New(rand.NewPCG(seed, 5)), stack: stack, keys: stack.Publish(firstWorkbook(seed))}
+	h := &history{Rand: rand.New(rand.NewPCG(seed, 5)), stack: stack, t: t, keys: stack.Publish(firstWorkbook(seed))}
 	stack.StartWorker(func(c *pipeline.Config) { c.BatchSize = 2 })
 	stack.StartWorker()
 	return h

@@ -125,6 +125,9 @@ type history struct {
 	keys  *worksheet.Workbook
 	sent  []stream.Message
 	last  uint64
+	t     testing.TB
+	// amendments counts those that it has made.
+	amendments int
 }
 
 func (h *history) pick(options ...string) string { return options[h.IntN(len(options))] }
@@ -209,6 +212,9 @@ func (h *history) step() {
 }
 
 func (h *history) change() {
+	if h.IntN(5) == 0 {
+		h.amend()
+	}
 	switch n := h.IntN(19); {
 	case n < 9:
 		h.send(h.row(h.pick("field", "split")))
@@ -285,6 +291,10 @@ func onePass(t *testing.T, stack *pipelinetest.Stack, workbook *worksheet.Workbo
 			}
 		}
 	}
+	amendments := readAmendments(t, stack)
+	for _, row := range rows {
+		row.Amendments = amendments.of(&row.Outcome)
+	}
 	must(t, worksheet.Settle(t.Context(), rows, nil))
 	for _, row := range rows {
 		outcomes = append(outcomes, row.Outcome)
@@ -328,7 +338,7 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			stack := pipelinetest.New(t)
-			h := &history{Rand: rand.New(rand.NewPCG(seed, 4)), stack: stack}
+			h := &history{Rand: rand.New(rand.NewPCG(seed, 4)), stack: stack, t: t}
 			workbook := stack.Publish(firstWorkbook(seed))
 			h.keys = workbook
 			for _, size := range []int{1, 3, 50} {

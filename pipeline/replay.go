@@ -24,7 +24,7 @@ func scopeSubject(scope sink.Scope) string {
 // StartReplay has the workers reprocess a part of the stream. The replay lives
 // in Postgres and JetStream, so it goes on whoever dies. If one of the same
 // scope and workbook is running, that is returned, with resumed set. A replay of
-// everything also lets the workers go on without the messages that the stream has lost.
+// everything also reads the amendments again, and lets the workers go on without the messages that the stream has lost.
 func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope sink.Scope) (replay *sink.Replay, resumed bool, err error) {
 	revision, err := client.Newest(ctx)
 	if err != nil {
@@ -40,7 +40,10 @@ func StartReplay(ctx context.Context, client *stream.Client, db *sink.DB, scope 
 	if replay.First, replay.Through, replay.Messages, err = client.Locate(ctx, scopeSubject(scope), scope.Since, scope.Until); err != nil {
 		return nil, false, err
 	}
-	if err = db.StartReplay(ctx, replay); !errors.Is(err, sink.ErrReplayRunning) {
+	if err = db.StartReplay(ctx, replay); err == nil && scope == (sink.Scope{}) {
+		err = db.RewindAmendments(ctx)
+	}
+	if !errors.Is(err, sink.ErrReplayRunning) {
 		return replay, false, err
 	}
 	running, err := db.RunningReplay(ctx)

@@ -40,7 +40,7 @@ type Difference struct {
 	Fault   Fault  `json:"fault"`
 	Product string `json:"product"`
 	Table   string `json:"table"`
-	// RecordID is empty if the difference is in a whole upload.
+	// RecordID is empty if the difference is in a whole upload, or in an amendment.
 	RecordID string `json:"record_id,omitempty"`
 	Upload   string `json:"upload,omitempty"`
 	Line     int    `json:"line,omitempty"`
@@ -94,6 +94,9 @@ func Verify(ctx context.Context, client *stream.Client, db *sink.DB, tell func(D
 			return err
 		}
 		if err := v.compareMessages(ctx, client, snapshot); err != nil {
+			return err
+		}
+		if err := v.compareAmendments(ctx, client, snapshot); err != nil {
 			return err
 		}
 		return v.compareRecords(ctx, snapshot, stale)

@@ -65,6 +65,8 @@ func describeChange(rewrite record.Rewrite) (detail string) {
 		return detail
 	case !slices.Equal(got.Failures, want.Failures) || !slices.Equal(got.Warnings, want.Warnings):
 		return "its input gives other failures or warnings"
+	case !slices.Equal(got.Corrected, want.Corrected) || !slices.Equal(got.Waived, want.Waived):
+		return "its amendments give other corrections or waivers"
 	case rewrite.Old.ClaimDigest != rewrite.New.ClaimDigest:
 		return "its input makes other samples"
 	}

@@ -16,7 +16,7 @@ import (
 // shares a lock, which the amendment of such a record takes for itself: either it
 // then sees the record, or the batch sees the amendment.
 
-// queueKnowsAmendments begins a batch's part in that. The setting is for the trigger on nicl.stale.
+// queueKnowsAmendments begins a batch's part in that. The setting is for the triggers that guard against older workers.
 func queueKnowsAmendments(batch *pgx.Batch) {
 	batch.Queue(`select pg_advisory_xact_lock_shared($1, 0), set_config('nicl.knows_amendments', 'on', true)`, lockAmendments)
 }
@@ -97,4 +97,12 @@ func markAmended(ctx context.Context, tx pgx.Tx, ids []string) error {
 	batch.Queue(`select pg_advisory_xact_lock($2, 0) where exists (select `+theirRecords+` and not `+isStored+`)`, whole, lockAmendments)
 	batch.Queue(`insert into nicl.stale (source) select distinct record `+theirRecords+` and `+isStored, whole)
 	return tx.SendBatch(ctx, &batch).Close()
+}
+
+// RewindAmendments has workers read the amendments from the start, and store any that the database lacks.
+func (db *DB) RewindAmendments(ctx context.Context) error {
+	if _, err := db.pool.Exec(ctx, `update nicl.amendment_state set sequence = 0, stored = 0`); err != nil {
+		return fmt.Errorf("read the amendments again: %w", err)
+	}
+	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/niclstream/niclstream/internal/export"
 	"github.com/niclstream/niclstream/internal/export/release"
 	"github.com/niclstream/niclstream/internal/invalid"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -147,6 +148,10 @@ func (m *releaseMaker) build(ctx context.Context, snapshot *sink.Snapshot) (made
 	if m.contents.Failures, err = snapshot.FailureCounts(ctx, filter); err != nil {
 		return nil, err
 	}
+	if err := m.checkAmendmentsTaken(ctx, snapshot); err != nil {
+		return nil, err
+	}
+	m.contents.Amendments = func(visit func(*record.Amendment) error) error { return snapshot.EachAmendment(ctx, "", visit) }
 	m.contents.Rows = func(sheet *worksheet.Worksheet) export.Source {
 		return &storedRows{ctx: ctx, snapshot: snapshot, selection: sink.Selection{Product: sheet.Product(), Table: sheet.Table()}}
 	}
@@ -163,6 +168,23 @@ func (m *releaseMaker) checkUnchanged(ctx context.Context) error {
 	newest, err := m.client.Newest(ctx)
 	if err == nil && (extent.Last != m.last || !newest.Published.Equal(m.revision.Published)) {
 		return m.refuse("records or a workbook arrived just now; try again")
+	}
+	return err
+}
+
+// checkAmendmentsTaken makes sure that the snapshot has each amendment, and all that follows from it.
+func (m *releaseMaker) checkAmendmentsTaken(ctx context.Context, snapshot *sink.Snapshot) error {
+	taken, err := snapshot.LastAmendment(ctx)
+	if err != nil {
+		return err
+	}
+	stale, err := snapshot.Stale(ctx)
+	if err != nil {
+		return err
+	}
+	queued, err := m.client.AmendmentsAfter(ctx, taken)
+	if err == nil && queued+len(stale) > 0 {
+		return m.refuse(`an amendment is queued; try again when "publisher status" shows nothing left to do`)
 	}
 	return err
 }

@@ -27,7 +27,34 @@ func (s *Service) Correct(ctx context.Context, table string, edits []Edit, reaso
 	if err != nil {
 		return Receipt{}, err
 	}
+	if err := s.checkSent(ctx, draft, edits); err != nil {
+		return Receipt{}, err
+	}
 	return s.send(ctx, draft)
+}
+
+// checkSent refuses a lab the correction of an unsent row whose key another lab's row
+// has, since it would change that row unless the lab's own is then sent.
+func (s *Service) checkSent(ctx context.Context, draft *record.Amendment, edits []Edit) error {
+	var keys []record.Key
+	for _, edit := range edits {
+		if edit.Unsent != nil && !s.Actor.operator {
+			keys = append(keys, record.KeyOf(draft.Product, draft.Table, edit.Unsent.ID))
+		}
+	}
+	if len(keys) == 0 {
+		return nil
+	}
+	stored, err := s.DB.WholeRecords(ctx, keys)
+	if err != nil {
+		return err
+	}
+	for _, r := range stored {
+		if r.Outcome.Status != worksheet.Deleted && !s.Actor.MayCorrect(r.Lab) {
+			return refuse(ErrForbidden, "record %q is another lab's until a worker has stored this lab's row; correct it then", r.Outcome.RecordID)
+		}
+	}
+	return nil
 }
 
 // Draft returns the amendment that Correct would send, for judge.Trial.Amend. The reason may be empty.

@@ -112,17 +112,15 @@ func (v *view) readQueued(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return v.Stream.ScanAmendments(ctx, taken, func(m *stream.AmendmentMessage) error {
-		at := slices.IndexFunc(v.queued, func(a *record.Amendment) bool { return a.ID == m.ID })
-		switch {
-		case m.Problem != nil:
-		case at < 0:
-			v.queued = append(v.queued, &m.Amendment)
-		case m.Part > v.queued[at].Part:
-			v.queued[at].Changes, v.queued[at].Part = append(v.queued[at].Changes, m.Changes...), m.Part
+	var queued record.AmendmentSet
+	err = v.Stream.ScanAmendments(ctx, taken, func(m *stream.AmendmentMessage) error {
+		if m.Problem == nil {
+			queued.Add(&m.Amendment)
 		}
 		return nil
 	})
+	v.queued = queued.Whole()
+	return err
 }
 
 // withKin returns amendments, followed by the others that undos tie to them, and marks those that are undone.
@@ -163,7 +161,7 @@ func (v *view) amendmentsOf(ctx context.Context, keys ...record.Key) ([]*record.
 		theirs := *a
 		theirs.Changes = slices.DeleteFunc(slices.Clone(a.Changes), func(c record.Change) bool { return !slices.Contains(keys, a.KeyOf(&c)) })
 		isStored := slices.ContainsFunc(amendments, func(b *record.Amendment) bool { return b.ID == a.ID })
-		if len(theirs.Changes) > 0 && !isStored && a.Part == a.Parts {
+		if len(theirs.Changes) > 0 && !isStored {
 			amendments = append(amendments, &theirs)
 		}
 	}

@@ -78,10 +78,12 @@ func TestNothingIsLostOrDoubled(t *testing.T) {
 	}
 	const flowsInFaults = 3
 	share = len(messages)/(rounds*(len(faults)+flowsInFaults)) + 1
-	for range rounds {
+	amending := amendments(rounds * len(faults))
+	for round := range rounds {
 		for i, fault := range faults {
 			t.Logf("%s fault %d, after %d messages", time.Now().Format(time.TimeOnly), i, sent)
 			flow()
+			d.amend(amending[round*len(faults)+i])
 			fault()
 		}
 		// Or the later rounds would all strike the same early records.
@@ -113,11 +115,12 @@ func checkStored(t *testing.T, db *sink.DB) {
 		}
 		seen[o.Table+o.RecordID] = true
 		want := worksheet.Accepted
-		if finalDay(n) == "" {
+		day, accepted := amendedDay(n)
+		if !accepted {
 			want = map[string]worksheet.Status{"core": worksheet.Rejected, "lab": worksheet.Waiting}[o.Table]
 		}
-		if o.Status != want || !strings.Contains(string(o.Values), finalDay(n)) {
-			return fmt.Errorf("%s %d is %s with %s; want %s with day %q", o.Table, n, o.Status, o.Values, want, finalDay(n))
+		if o.Status != want || !strings.Contains(string(o.Values), day) {
+			return fmt.Errorf("%s %d is %s with %s; want %s with day %q", o.Table, n, o.Status, o.Values, want, day)
 		}
 		return nil
 	}))

@@ -144,6 +144,15 @@ func (c *Client) ScanAmendments(ctx context.Context, after record.Bookmark, visi
 	})
 }
 
+// AmendmentsAfter counts the messages that ScanAmendments would visit.
+func (c *Client) AmendmentsAfter(ctx context.Context, after record.Bookmark) (count int, err error) {
+	err = c.ScanAmendments(ctx, after, func(*AmendmentMessage) error {
+		count++
+		return nil
+	})
+	return count, err
+}
+
 // InputsAt returns the input messages with some sequences, but for those that the stream no longer has.
 // They are not to be acknowledged.
 func (c *Client) InputsAt(ctx context.Context, sequences []uint64) (found []*Delivery, err error) {

@@ -72,6 +72,18 @@ create trigger keep_amended_mark before delete on nicl.stale for each row
     when (current_setting('nicl.knows_amendments', true) is distinct from 'on')
     execute function nicl.keep_amended_mark();
 
+-- For the same reason, an amended record that such a worker rewrites is marked.
+-- +goose StatementBegin
+create function nicl.mark_amended() returns trigger language plpgsql as $$
+begin
+    insert into nicl.stale (source) values (coalesce(old.parent, old.key));
+    return null;
+end $$;
+-- +goose StatementEnd
+create trigger mark_amended after delete on nicl.record for each row
+    when ((old.corrected is not null or old.waived is not null) and current_setting('nicl.knows_amendments', true) is distinct from 'on')
+    execute function nicl.mark_amended();
+
 create or replace view nicl.outcome as
 select product, table_name, record_id, version, serial, workbook, nullif(lab, '') as lab,
        nullif(upload, '') as upload, nullif(line, 0) as line, status, data, failures, warnings, corrected, waived

@@ -13,6 +13,7 @@ import (
 
 	"github.com/niclstream/niclstream/internal/dataset"
 	"github.com/niclstream/niclstream/internal/export"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -30,6 +31,8 @@ type Contents struct {
 	Rows     func(*worksheet.Worksheet) export.Source
 	Counts   []sink.Count
 	Failures []sink.FailureCount
+	// Amendments visits all there are, oldest first. It may be nil.
+	Amendments func(visit func(*record.Amendment) error) error
 	// Previous is the package to compare with, or nil.
 	Previous *Package
 }
@@ -61,6 +64,7 @@ func build(w io.Writer, r *Release, contents Contents) error {
 	for _, write := range []func() error{
 		b.writeTables,
 		b.writeWorkbook,
+		b.one(amendmentsPath, b.writeAmendments),
 		b.one("datapackage.json", b.writeDescriptor),
 		b.one("eml.xml", b.writeEML),
 		b.one(reportPath, b.writeReport),

@@ -44,14 +44,23 @@ type line struct {
 
 func (b *builder) writeReport(w io.Writer) error {
 	// These are the sections of the report.
-	sections := []section{b.countsSection(), b.changesSection(), b.failuresSection(), b.warningsSection()}
+	sections := []section{b.countsSection(), b.changesSection(), b.failuresSection(), b.warningsSection(), b.correctionsSection(), b.waiversSection()}
 	return reportTemplate.Execute(w, qualityReport{b.Release, b.title(), b.about, sections})
 }
 
 // rowNotes is what the report keeps of a table's accepted rows, as they are written.
 type rowNotes struct {
-	flagged  int
-	warnings map[fieldAndRule]int
+	flagged                     int
+	warnings, corrected, waived tally
+}
+
+type tally map[fieldAndRule]int
+
+func (t *tally) add(field, rule string) {
+	if *t == nil {
+		*t = tally{}
+	}
+	(*t)[fieldAndRule{field, rule}]++
 }
 
 type fieldAndRule struct{ field, rule string }
@@ -61,10 +70,13 @@ func (n *rowNotes) add(row *export.Row) {
 		n.flagged++
 	}
 	for _, warning := range row.Outcome.Warnings {
-		if n.warnings == nil {
-			n.warnings = map[fieldAndRule]int{}
-		}
-		n.warnings[fieldAndRule{warning.Field, warning.Rule}]++
+		n.warnings.add(warning.Field, warning.Rule)
+	}
+	for _, correction := range row.Outcome.Corrected {
+		n.corrected.add(correction.Field, "")
+	}
+	for _, waiver := range row.Outcome.Waived {
+		n.waived.add(waiver.Field, waiver.Rule)
 	}
 }
 
@@ -127,7 +139,7 @@ func (b *builder) warningsSection() section {
 }
 
 // linesByRule returns a table's lines, the highest count first.
-func linesByRule(t *dataTable, counts map[fieldAndRule]int) (lines []line) {
+func linesByRule(t *dataTable, counts tally) (lines []line) {
 	order := func(a, b fieldAndRule) int {
 		return cmp.Or(counts[b]-counts[a], cmp.Compare(a.field, b.field), cmp.Compare(a.rule, b.rule))
 	}
