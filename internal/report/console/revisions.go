@@ -85,11 +85,11 @@ func mustReplay(d *rulediff.Diff) string {
 	if len(d.RowRules) == 0 {
 		return ""
 	}
-	text := "These tables must be replayed: " + report.Printable(strings.Join(d.MustReplay(), ", ")) + "\n"
+	lines := []string{"These tables must be replayed: " + report.Printable(strings.Join(d.MustReplay(), ", "))}
 	for _, rule := range d.RowRules {
-		text += "  " + report.Printable(rule.String()) + "\n"
+		lines = append(lines, "  "+report.Printable(rule.String()))
 	}
-	return text
+	return strings.Join(lines, "\n") + "\n"
 }
 
 func differences(d *rulediff.Diff) string {

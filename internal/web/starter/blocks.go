@@ -9,8 +9,10 @@ import (
 // of brackets around it. A bracket is not around itself.
 func outside(script string, visit func(at, depth int)) {
 	depth, quote := 0, byte(0)
-	for at := range len(script) {
+	for at := 0; at < len(script); at++ {
 		switch c := script[at]; {
+		case quote != 0 && c == '\\':
+			at++
 		case quote != 0:
 			if c == quote {
 				quote = 0
@@ -37,6 +39,8 @@ func blocks(script string) (inner []string) {
 	start, isChain := 0, true
 	outside(script, func(at, depth int) {
 		switch c := script[at]; {
+		case c == '#': // A comment may hold anything.
+			isChain = false
 		case depth != 0 || c <= ' ':
 		case c == '[':
 			start = at + 1
@@ -61,6 +65,14 @@ func split(script string, mark byte) (parts []string) {
 		}
 	})
 	return append(parts, strings.TrimSpace(script[start:]))
+}
+
+// unwrap takes off the parentheses around the whole of a text.
+func unwrap(text string) string {
+	if name, args := call("A" + text); name == "A" && len(args) == 1 {
+		return unwrap(args[0])
+	}
+	return text
 }
 
 var callStart = regexp.MustCompile(`^([A-Z][A-Z_]*)\s*($|\()`)
@@ -93,6 +105,9 @@ var (
 	conditionWord = regexp.MustCompile(`\bIF\b|=>`)
 	otherwiseCase = regexp.MustCompile(`\b_\s*=>`)
 )
+
+// fixedResult matches a branch that gives a constant.
+var fixedResult = regexp.MustCompile(`(,|=>)\s*('[^']*'|-?[\d.]+|VOID|TRUE|FALSE)\s*($|[;\]])`)
 
 // isConditional reports whether a script may, in some rows, do nothing and pass its value on.
 func isConditional(script string) bool {

@@ -1,6 +1,7 @@
 package starter
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -39,6 +40,10 @@ func DemandsOf(field worksheet.Field) Demands {
 	checks := blocks(field.Check)
 	for i, block := range checks {
 		if !d.add(field, block) {
+			if block == strings.TrimSpace(field.Check) {
+				d.Scripts = []string{block} // It is no chain.
+				break
+			}
 			d.Scripts = append(d.Scripts, "["+block+"]")
 			// A later block gets what this one gives, which need not be the cell.
 			if name, _ := call(block); !isConditional(block) && !validatorName.MatchString(name) && i+1 < len(checks) {
@@ -151,30 +156,44 @@ func (d *Demands) addConditional(field worksheet.Field, block string) bool {
 
 var (
 	comparison  = regexp.MustCompile(`^(@|[A-Za-z_]\w*)?\s*(<=|>=|!=|=|<|>)\s*('[^']*'|[-\w.:]+)$`)
-	blankTest   = regexp.MustCompile(`^IS_(NOT_)?BLANK\((\w+)\)$`)
+	blankTest   = regexp.MustCompile(`^IS_(NOT_)?BLANK(?:\((@|\w+)\))?$`)
+	membership  = regexp.MustCompile(`(?s)^(@|\w+)\s+(IN\s*\(.*)$`)
 	comparisons = map[string]string{"<": "is less than", "<=": "is at most", ">": "is more than", ">=": "is at least", "=": "is", "!=": "is not"}
 )
 
 // condition words comparisons that are joined all by & or all by |.
 func condition(text string) (words string, plain bool) {
+	text = unwrap(text)
 	parts, joint := split(text, '|'), " or "
 	if len(parts) == 1 {
 		parts, joint = split(text, '&'), " and "
 	}
 	for i, part := range parts {
-		if m := comparison.FindStringSubmatch(part); m != nil {
-			subject := m[1]
-			if subject == "" || subject == "@" {
-				subject = "it"
-			}
-			parts[i] = subject + " " + comparisons[m[2]] + " " + operand(m[3])
-		} else if m := blankTest.FindStringSubmatch(part); m != nil {
-			parts[i] = m[2] + map[string]string{"": " is blank", "NOT_": " is given"}[m[1]]
-		} else {
+		if parts[i] = test(unwrap(part)); parts[i] == "" {
 			return "", false
 		}
 	}
 	return strings.Join(parts, joint), true
+}
+
+// test words one comparison, or returns "".
+func test(text string) string {
+	subject := func(name string) string { return cmp.Or(strings.TrimPrefix(name, "@"), "it") }
+	if m := comparison.FindStringSubmatch(text); m != nil {
+		return subject(m[1]) + " " + comparisons[m[2]] + " " + operand(m[3])
+	}
+	if m := blankTest.FindStringSubmatch(text); m != nil {
+		return subject(m[2]) + map[string]string{"": " is blank", "NOT_": " is given"}[m[1]]
+	}
+	if m := membership.FindStringSubmatch(text); m != nil {
+		if name, choices := call(m[2]); name == "IN" {
+			for i := range choices {
+				choices[i] = "“" + operand(choices[i]) + "”"
+			}
+			return subject(m[1]) + " is one of " + strings.Join(choices, ", ")
+		}
+	}
+	return ""
 }
 
 var keywords = strings.NewReplacer("NOW", "now", "VOID", "blank")

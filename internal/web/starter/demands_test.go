@@ -23,6 +23,8 @@ func TestRulesInWords(t *testing.T) {
 		{worksheet.Field{Check: "[IF sampled = 'Y' & IS_BLANK(why), REQUIRE]"}, says("Required if sampled is Y and why is blank")},
 		{worksheet.Field{Check: "[IF @ < 5 | @ > 12, WARN('odd, ' + @)]", MissingValues: []string{"-9", "ND"}},
 			says("A warning if it is less than 5 or it is more than 12", "-9 or ND counts as blank")},
+		{worksheet.Field{Check: "[IF(trap IN ('ok', 'wet') & (n >0)),REQUIRE]"}, says("Required if trap is one of “ok”, “wet” and n is more than 0")},
+		{worksheet.Field{Check: "[ASCII] # [REQUIRE]"}, starter.Demands{Scripts: []string{"[ASCII] # [REQUIRE]"}}},
 		// What is not understood is never worded, nor what gets another value than the cell.
 		{worksheet.Field{Check: "[IF a = 1 | b = 2 & c = 3, REQUIRE][ASCII]"},
 			starter.Demands{Sentences: []string{"No accents, curly quotes or symbols such as °"}, Scripts: []string{"[IF a = 1 | b = 2 & c = 3, REQUIRE]"}}},
@@ -43,6 +45,7 @@ t,computed,number,[plain * 2]
 t,converted,number,[@ * 2]
 t,named,number,[named * 2]
 t,always,number,[CASE plain = 0 => 0; CASE _ => 1]
+t,guarded,number,"[IF plain > 0, 1 / plain]"
 t,sometimes,number,"[IF plain = 0, 0]"
 `)}})
 	if workbook == nil {

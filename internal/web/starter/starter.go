@@ -15,10 +15,12 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// Fields returns the fields that people type. One that is computed only in some rows is among them.
+// Fields returns the fields that people type. A script that sets a field only in some rows
+// leaves the others to be typed if it sets a constant, or if the field is required.
 func Fields(table *worksheet.Worksheet) []worksheet.Field {
 	return slices.DeleteFunc(table.Fields(), func(f worksheet.Field) bool {
-		return f.Derived || table.Computes(f.Name) && !isConditional(f.Create)
+		typedElsewhere := isConditional(f.Create) && (fixedResult.MatchString(f.Create) || strings.Contains(f.Check, "REQUIRE"))
+		return f.Derived || table.Computes(f.Name) && !typedElsewhere
 	})
 }
 
