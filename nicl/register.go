@@ -74,10 +74,20 @@ func ParseType(name string) (Type, error) {
 	}
 	known := append(slices.Clone(value.TypeNames[TypeString:]), "text", "number")
 	hint := spell.Hint(name, slices.Values(known))
+	if meant := foreignTypes[strings.ToLower(name)]; meant != "" {
+		hint = "; did you mean " + meant + "?"
+	}
 	if hint == "" {
 		hint = "; it must be one of " + strings.Join(known, ", ")
 	}
 	return Untyped, fmt.Errorf("unknown dataType '%s'%s", value.Printable(name, 80), hint)
+}
+
+// foreignTypes has the dataType for each name that other tools give to one.
+var foreignTypes = map[string]string{
+	"int": "integer", "bigint": "integer", "float": "number", "double": "number", "decimal": "number", "numeric": "number",
+	"str": "text", "char": "text", "character": "text", "varchar": "text", "factor": "text",
+	"bool": "boolean", "logical": "boolean", "timestamp": "dateTime", "url": "uri",
 }
 
 // String returns the type's name in a worksheet.

@@ -74,7 +74,7 @@ func TestSampleValueTakesTheNearestMakers(t *testing.T) {
 		"split ; from ; string ; check=[EXISTS]", "split ; id ; string ; check=[DOES_NOT_EXIST] ; class=core", "split ; fresh ; real",
 		"jar ; from ; string ; create=[SPLIT_BY('|')] ; check=[EXISTS]", "jar ; id ; string ; check=[DOES_NOT_EXIST]",
 		"lab ; from ; string ; check=[EXISTS]", "lab ; dry ; real ; check=[LESS_THAN(SUM(SAMPLE_VALUE('core', 'fresh')))]"),
-		`lab {"from":"j1","dry":7} => rejected dry/LESS_THAN: dry is 7; it must be less than …(7); fresh is 3 for sample 'a1' (record r5), 4 for sample 'b' (record r4)`,
+		`lab {"from":"j1","dry":7} => rejected dry/LESS_THAN: dry is 7; it must be less than 7; fresh is 3 for sample 'a1' (record r5), 4 for sample 'b' (record r4)`,
 		`lab {"from":"a","dry":9} => accepted …`,
 		`field {"id":"a","fresh":10} => accepted …`,
 		`field {"id":"b","fresh":4} => accepted …`,

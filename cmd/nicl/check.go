@@ -31,6 +31,7 @@ type checkCommand struct {
 	cli.FileFlags
 	Now     string `placeholder:"TIME" help:"When the records count as received, which is NOW in scripts. UTC unless it has a zone. By default it is now."`
 	Format  string `enum:"text,jsonl" default:"text" help:"What to print: text for the failures and a summary, or jsonl for every outcome."`
+	All     bool   `help:"Print every failure. By default a rule of a field is printed five times, and then only counted."`
 	Explain bool   `help:"Show each field's value block by block."`
 	Line    []int  `placeholder:"N" help:"Report only the rows on these lines. The others still make their samples."`
 	Out     string `placeholder:"DIR" help:"Also write each table's accepted rows to DIR/TABLE.csv, and what is wrong to DIR/failures.csv."`
@@ -71,7 +72,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	}
 	files.PrintWarnings(os.Stderr)
 
-	out := &report.Rows{To: os.Stdout, JSONL: c.Format == "jsonl", Explain: c.Explain, Lines: c.Line}
+	out := &report.Rows{To: os.Stdout, JSONL: c.Format == "jsonl", Explain: c.Explain, Lines: c.Line, All: c.All, Colour: report.ColourFor(os.Stdout)}
 	if c.Out == "" {
 		err = checkFiles(ctx, files, now, out)
 	} else {
@@ -84,7 +85,7 @@ func (c *checkCommand) Run(ctx context.Context) error {
 	if out.JSONL {
 		summaryTo = os.Stderr
 	}
-	if err := out.Summary.Print(summaryTo); err != nil {
+	if err := out.Finish(summaryTo); err != nil {
 		return err
 	}
 	if out.Summary.Of(worksheet.Rejected) > 0 {

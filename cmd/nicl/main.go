@@ -13,4 +13,6 @@ nicl lint survey/workbook
 nicl check --workbook survey/workbook survey/records/*.csv`,
 }
 
+func init() { app.AddCompletion() }
+
 func main() { app.Main() }

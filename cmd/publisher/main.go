@@ -13,4 +13,6 @@ publisher status
 publisher failures --format csv > failures.csv`,
 }
 
+func init() { app.AddCompletion() }
+
 func main() { app.Main() }

@@ -12,19 +12,52 @@ import (
 // Outcome prints a line for each failure and warning of an outcome, and so
 // nothing for most. file is where the row came from; if empty, its upload.
 func Outcome(w io.Writer, file string, o *worksheet.Outcome) error {
-	if len(o.Failures)+len(o.Warnings) == 0 {
-		return nil
-	}
+	return (&outcomePrinter{}).print(w, file, o)
+}
+
+const warningLabel = "warning"
+
+// An outcomePrinter prints the failures and warnings of outcomes.
+type outcomePrinter struct {
+	colour Colour
+	// mostRepeats is how many lines it prints of one rule of one field, or 0 for all. leftOut counts the others.
+	mostRepeats, leftOut int
+	printed              map[repeat]int
+}
+
+// A repeat is what two failures that are alike have in common.
+type repeat struct{ product, table, label, field, rule string }
+
+func (p *outcomePrinter) print(w io.Writer, file string, o *worksheet.Outcome) error {
 	var b strings.Builder
-	place := Place(file, o)
-	for _, f := range o.Failures {
-		b.WriteString(line(place, string(o.Status), f))
+	add := func(label string, failures []worksheet.Failure) {
+		for _, f := range failures {
+			if p.admits(repeat{o.Product, o.Table, label, f.Field, f.Rule}) {
+				b.WriteString(p.line(Place(file, o), label, f))
+			}
+		}
 	}
-	for _, f := range o.Warnings {
-		b.WriteString(line(place, "warning", f))
+	add(string(o.Status), o.Failures)
+	add(warningLabel, o.Warnings)
+	if b.Len() == 0 {
+		return nil
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func (p *outcomePrinter) admits(r repeat) bool {
+	switch {
+	case p.mostRepeats == 0:
+	case p.printed[r] == p.mostRepeats:
+		p.leftOut++
+		return false
+	case p.printed == nil:
+		p.printed = map[repeat]int{r: 1}
+	default:
+		p.printed[r]++
+	}
+	return true
 }
 
 // Place says where a row is: its file and line, or else its table and record.
@@ -38,12 +71,13 @@ func Place(file string, o *worksheet.Outcome) string {
 	return Printable(strings.TrimSpace(file + " " + o.Table + " " + o.RecordID))
 }
 
-func line(place, label string, f worksheet.Failure) string {
+func (p *outcomePrinter) line(place, label string, f worksheet.Failure) string {
 	message := f.Message
 	if !strings.Contains(message, f.Field) {
 		message = f.Field + ": " + message
 	}
-	return fmt.Sprintf("%s: %s: %s [%s]\n", place, label, Printable(message), Printable(f.Rule))
+	return fmt.Sprintf("%s: %s: %s %s\n", p.colour.paint(bold, place), p.colour.paint(labelStyles[label], label),
+		Printable(message), p.colour.paint(faint, "["+Printable(f.Rule)+"]"))
 }
 
 // Count returns a number with its noun: "1 row", "1,672 rows".

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"slices"
 
@@ -14,9 +15,13 @@ type Rows struct {
 	// JSONL prints every outcome as JSON, and Explain adds how each value came about.
 	JSONL, Explain bool
 	// Lines are the only ones to report, if there are any.
-	Lines   []int
+	Lines []int
+	// All prints a failure however often it comes.
+	All     bool
+	Colour  Colour
 	Summary Summary
 
+	text   outcomePrinter
 	buffer []byte
 }
 
@@ -63,7 +68,24 @@ func (o *Rows) format(file string, row *worksheet.Row) error {
 	case o.Explain:
 		return Explanation(o, file, row)
 	}
-	return Outcome(o, file, &row.Outcome)
+	o.text.colour = o.Colour
+	if !o.All && len(o.Lines) == 0 {
+		o.text.mostRepeats = mostRepeats
+	}
+	return o.text.print(o, file, &row.Outcome)
+}
+
+// mostRepeats is how often a rule of a field is shown to fail, before it is only counted.
+const mostRepeats = 5
+
+// Finish says how many repeats were left out, and prints the summary.
+func (o *Rows) Finish(w io.Writer) error {
+	if n := o.text.leftOut; n > 0 {
+		if _, err := fmt.Fprintf(w, "… and %s more like these, after %d of each rule; --all prints them\n", Number(n), mostRepeats); err != nil {
+			return err
+		}
+	}
+	return o.Summary.Print(w)
 }
 
 // Write adds to the buffer.

@@ -60,6 +60,12 @@ func (a *App) run(args []string) int {
 	if err != nil {
 		return a.finish(err, false)
 	}
+	if len(args) > 0 && args[0] == completeWord {
+		for _, offer := range completions(parser.Model.Node, args[1:]) {
+			fmt.Println(offer)
+		}
+		return exitSuccess
+	}
 	if len(args) == 0 && a.Root == nil {
 		parser.Stdout, parser.Exit = os.Stderr, func(int) { os.Exit(exitTrouble) }
 		args = []string{"--help"}

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,7 +27,7 @@ func (s *script) call(n *syntax.Call, ctx context) code {
 	if _, isField := s.program.Slots[name]; isField {
 		return s.errorf(n.Name.Span, "%s is a field, not a function", name)
 	}
-	return s.errorf(n.Name.Span, "unknown function %s%s", name, s.hint(name, s.functionNames()))
+	return s.errorf(n.Name.Span, "unknown function %s%s", name, cmp.Or(foreignHint(name), s.hint(name, s.functionNames())))
 }
 
 // arguments returns the arguments of a call with the implied one, if their number is right.
@@ -46,7 +47,7 @@ func (s *script) arguments(f *eval.Func, n *syntax.Call, ctx context) ([]syntax.
 		return args, true
 	}
 	s.operands(n.Args, ctx)
-	s.errorf(n.Span, "%s takes %s, not %d: %s", n.Name.Text, arity(f, fixed), len(n.Args), f.Signature())
+	s.errorf(n.Span, "%s takes %s, not %d: %s%s", n.Name.Text, arity(f, fixed), len(n.Args), f.Signature(), s.arityHint(n))
 	return nil, false
 }
 
@@ -88,8 +89,16 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 	if f.Name == "SKIP" {
 		s.noteSkip(n.Span)
 	}
+	if f.IsValidator() {
+		for i, node := range nodes {
+			site.Args[i].Quote = s.quoteLimit(node)
+		}
+	}
 	s.lintCall(f, n, nodes, args, ctx)
 	s.lintValidator(f, n, nodes, args)
+	if f.Name == "LOV" || f.Name == "ELEMENT_OF" {
+		s.lintUnquoted(n.Args)
+	}
 	c, ok := p.prepare(site)
 	if ok && f.Shortcut != nil && args[0].isIn && !s.scope.NoShortcuts {
 		c.eval = f.Shortcut(site, c.eval)
@@ -108,6 +117,7 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 	if f.Name == "VOID" {
 		c.kind = value.KindVoid
 	}
+	s.noteCall(n, c, args)
 	if f.Uses != 0 || c.validator {
 		return c
 	}
@@ -116,7 +126,7 @@ func (s *script) builtin(f *eval.Func, n *syntax.Call, ctx context) code {
 
 func (s *script) argument(param *eval.Param, n syntax.Node, ctx context) (code, eval.Arg) {
 	span := n.Extent()
-	arg := eval.Arg{Source: s.excerpt(n), Implied: span.Start == span.End, Slot: noSlot}
+	arg := eval.Arg{Quote: eval.Quote{Source: s.excerpt(n)}, Implied: span.Start == span.End, Slot: noSlot}
 	var c code
 	switch param.Mode {
 	case eval.Eager:

@@ -60,6 +60,9 @@ func almostEqual(a, b value.Value) (bool, error) {
 
 func (s *script) comparison(n *syntax.Binary, x, y code) code {
 	s.lintComparison(n, x, y)
+	if list, isList := n.Y.(*syntax.List); isList && n.Op == syntax.In {
+		s.lintUnquoted(list.Items)
+	}
 	op, compare, left, right := n.Op, comparisons[n.Op], x.eval, y.eval
 	decide := func(m *eval.Machine, a, b value.Value) (holds bool, err error) {
 		if holds, ok := quickMembership(m, op, a, b); ok {
@@ -88,18 +91,6 @@ func (s *script) comparison(n *syntax.Binary, x, y code) code {
 		c.demand = s.demandOn(compare.demand, n.Y, y)
 	}
 	return c
-}
-
-// demandOn words a demand with the value that it is measured against.
-func (s *script) demandOn(verb string, n syntax.Node, limit code) func(*eval.Machine, value.Value) string {
-	source, evaluate, isConstant := s.excerpt(n), limit.eval, limit.constant
-	return func(m *eval.Machine, in value.Value) string {
-		v, _ := evaluate(m, in) // it has just been evaluated without an error
-		if isConstant {
-			return verb + " " + v.Describe()
-		}
-		return verb + " " + source + " (" + v.Describe() + ")"
-	}
 }
 
 func comparisonSteps(op syntax.Op, a, b value.Value) int {

@@ -129,6 +129,8 @@ type script struct {
 	nodes, depth int
 	folder       *eval.Machine
 	reported     map[Diagnostic]bool
+	// compiledCalls has the calls of a check whose values a message may show.
+	compiledCalls map[*syntax.Call]eval.Expr
 
 	initial, result   shape
 	reads             []read

@@ -48,6 +48,7 @@ var meantBy = map[string]string{
 	"LENGTH":   "compare it, as in LENGTH <= 20",
 	"COUNT":    "compare it, as in COUNT <= 3",
 	"REQUIRED": "did you mean REQUIRE?", "NOTNULL": "did you mean REQUIRE?", "NOT_NULL": "did you mean REQUIRE?", "YES": "did you mean REQUIRE?",
+	"MANDATORY": "did you mean REQUIRE?", "OPTIONAL": "a field without REQUIRE may be blank, so leave this out",
 	"POSITIVE": "did you mean GREATER_THAN(0)?",
 	"INTEGER":  "that is a dataType", "NUMERIC": "that is said by the dataType number",
 }
@@ -119,9 +120,13 @@ func (s *script) lintCondition(n syntax.Node, c code) {
 	}
 }
 
+func isLiteral(n syntax.Node) bool {
+	_, is := n.(*syntax.Literal)
+	return is
+}
+
 func isBooleanWord(n syntax.Node) bool {
-	_, isLiteral := n.(*syntax.Literal)
-	return isLiteral || calledName(n) == "TRUE" || calledName(n) == "FALSE"
+	return isLiteral(n) || calledName(n) == "TRUE" || calledName(n) == "FALSE"
 }
 
 // lintTest judges a statement of a check that gives TRUE or FALSE.
@@ -173,12 +178,11 @@ func (s *script) lintUnused(n syntax.Node, c code, ctx context) {
 	}
 	name := calledName(n)
 	isNeverBoolean := c.kind != value.KindAny || s.isBuiltin(name) && !s.isValue(name) && meantBy[name] != ""
-	_, isLiteral := n.(*syntax.Literal)
 	switch {
 	case s.appliesToField(n, "UNIQUE") && ctx.in.slot == s.slot && !s.splits(s.slot):
 		s.futileValue(n)
 	case !ctx.last || c.slot == s.slot || !isNeverBoolean && name != "DEFAULT_TO":
-	case name == "VOID" || strings.HasPrefix(name, "DEFAULT_TO") || isLiteral && ctx.conditional || s.mayRefuse(n):
+	case name == "VOID" || strings.HasPrefix(name, "DEFAULT_TO") || isLiteral(n) && ctx.conditional || s.mayRefuse(n):
 		s.warnf(n.Extent(), "this has no effect, because a check never changes the value; it may belong in the create script")
 	default:
 		s.futileValue(n)
@@ -206,6 +210,9 @@ func (s *script) futileValue(n syntax.Node) {
 		meant = "to allow only these values, write IN (…)"
 	case *syntax.Literal:
 		meant = "compare the field with it, as in = " + s.subject(n)
+	}
+	if b, isBinary := n.(*syntax.Binary); isBinary && b.Op == syntax.Subtract && isLiteral(b.X) && isLiteral(b.Y) {
+		meant = "for a range, write BETWEEN(" + s.excerpt(b.X) + ", " + s.excerpt(b.Y) + ")"
 	}
 	if meant == "" {
 		meant = "compare it with something, or move it to the create script"

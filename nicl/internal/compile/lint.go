@@ -2,6 +2,7 @@ package compile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/niclstream/niclstream/internal/spell"
 	"github.com/niclstream/niclstream/nicl/internal/eval"
@@ -237,6 +238,8 @@ func (s *script) lintResult(c code) {
 	switch {
 	case t == value.Untyped:
 	case t == value.TypeBoolean && (c.kind == value.KindBool || c.kind == value.KindText || c.kind == value.KindNumber):
+	case c.kind == value.KindBool && strings.HasPrefix(strings.TrimLeft(s.source, "[ "), "="):
+		s.warnf(s.tree.Span, "this makes TRUE or FALSE the value of %s; a formula has no = before it, and a test belongs in the check script", s.name())
 	case c.kind == value.KindBool:
 		s.warnf(s.tree.Span, "this makes TRUE or FALSE the value of %s; a test belongs in the check script", s.name())
 	case c.kind == value.KindDuration && t.Kind() == value.KindNumber:

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -59,7 +60,8 @@ func (s *script) unknownName(n *syntax.Name) code {
 		s.warnf(n.Span, "%s is no function, so it must be a field wherever this is used%s", n.Text, spell.Hint(n.Text, s.functionNames()))
 	case s.defining != nil: // it may be a field of the worksheets that use the function
 	case upper:
-		s.errorf(n.Span, "unknown function %s%s", n.Text, s.hint(n.Text, s.functionNames(), s.valueNames()))
+		asText := "; if it is text, write '" + n.Text + "'"
+		s.errorf(n.Span, "unknown function %s%s", n.Text, cmp.Or(foreignHint(n.Text), s.hint(n.Text, s.functionNames(), s.valueNames()), asText))
 	default:
 		hint := s.hint(n.Text, s.valueNames(), s.functionNames())
 		miscased := s.isMiscased(n.Text)

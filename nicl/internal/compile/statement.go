@@ -2,7 +2,6 @@ package compile
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/niclstream/niclstream/nicl/internal/eval"
 	"github.com/niclstream/niclstream/nicl/internal/syntax"
@@ -145,8 +144,8 @@ func unlessWaived(m *eval.Machine, err error) error {
 type branch struct {
 	holds eval.Cond
 	body  code
-	// when is added to a demand that the body makes.
-	when string
+	// when, unless it is nil, is added to a demand that the body makes.
+	when func(*eval.Machine) string
 }
 
 func (s *script) branch(cond, body syntax.Node, ctx context) branch {
@@ -158,35 +157,23 @@ func (s *script) branch(cond, body syntax.Node, ctx context) branch {
 	return b
 }
 
-// when words a condition for a message, unless it only says that there is a value.
-func (s *script) when(cond syntax.Node) string {
-	switch text := s.excerpt(cond); {
-	case text == "" || text == "IS_NOT_BLANK" || text == "!IS_BLANK":
-		return ""
-	case strings.ContainsAny(text[:1], "<>=~") || strings.HasPrefix(text, "!="):
-		return " when it is " + text
-	default:
-		return " when " + text
-	}
-}
-
 func (b *branch) run(m *eval.Machine, in value.Value) (value.Value, error) {
 	waived := len(m.Waived)
 	v, err := b.body.eval(m, in)
 	if err != nil {
-		b.explain(err)
+		b.explain(m, err)
 	}
 	for _, report := range m.Waived[waived:] {
 		if report.Slot == m.Slot() {
-			b.explain(report.Fault)
+			b.explain(m, report.Fault)
 		}
 	}
 	return v, err
 }
 
-func (b *branch) explain(err error) {
-	if fault, ok := errors.AsType[*eval.Fault](err); ok && fault.Conditional && b.when != "" {
-		fault.Message, fault.Conditional = fault.Message+b.when, false
+func (b *branch) explain(m *eval.Machine, err error) {
+	if fault, ok := errors.AsType[*eval.Fault](err); ok && fault.Conditional && b.when != nil {
+		fault.Message, fault.Conditional = fault.Message+b.when(m), false
 	}
 }
 
@@ -293,30 +280,4 @@ func (s *script) verdict(n syntax.Node, c code, ctx context) code {
 		}
 		return refuse(m, in)
 	}}
-}
-
-// plainDemand quotes a rule, with the values of the other fields that it names.
-func (s *script) plainDemand(n syntax.Node) func(*eval.Machine, value.Value) string {
-	const most = 4
-	rule, seen := "satisfy "+s.excerpt(n), map[int]bool{s.slot: true}
-	var slots []int
-	syntax.Walk(n, func(n syntax.Node) {
-		if name, ok := n.(*syntax.Name); ok {
-			if slot, ok := s.program.Slots[name.Text]; ok && !seen[slot] && len(slots) < most {
-				seen[slot], s.facts[slot].IsRead, slots = true, true, append(slots, slot)
-			}
-		}
-	})
-	return func(m *eval.Machine, _ value.Value) string {
-		var others []string
-		for _, slot := range slots {
-			if v, state := m.Result(slot); state == eval.Done {
-				others = append(others, m.Name(slot)+" is "+v.Describe())
-			}
-		}
-		if others == nil {
-			return rule
-		}
-		return rule + " (" + strings.Join(others, ", ") + ")"
-	}
 }

@@ -50,11 +50,10 @@ func (c Call) Apply(i int, element value.Value, bound ...value.Value) (value.Val
 	return v, c.Spend(v.Weight() / BytesPerStep)
 }
 
-// Show describes argument i for a message, with its name if the script gave
-// one: "10", or "maxDepth (10)".
-func (c Call) Show(i int) string {
+// Show describes argument i for a message about v, as [Quote.Show] does unless it is a constant.
+func (c Call) Show(i int, v value.Value) string {
 	if arg := &c.Site.Args[i]; !arg.Constant && !arg.Implied {
-		return arg.Source + " (" + c.Args[i].Describe() + ")"
+		return arg.Show(c.Machine, c.Args[i], v)
 	}
-	return c.Args[i].Describe()
+	return c.Args[i].DescribeBeside(v)
 }

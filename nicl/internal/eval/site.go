@@ -19,7 +19,7 @@ type Site struct {
 
 // Arg is an argument of a call.
 type Arg struct {
-	Source  string
+	Quote
 	Implied bool
 	// Constant says that Value is known, already converted to the parameter's type.
 	Constant bool

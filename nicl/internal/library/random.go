@@ -64,7 +64,7 @@ func randomFraction(c eval.Call) decimal.Decimal {
 
 func randomBetween(c eval.Call, least, most int64) (int64, error) {
 	if least > most {
-		return 0, fmt.Errorf("the range from %s to %s runs backwards", c.Show(0), c.Show(1))
+		return 0, fmt.Errorf("the range from %s to %s runs backwards", c.Show(0, value.Void), c.Show(1, value.Void))
 	}
 	// The count wraps to 0 for the whole range of int64.
 	if count := uint64(most-least) + 1; count != 0 {

@@ -157,7 +157,7 @@ func limitValidator(name string, from, to int, ofNumbers, ofDates, failing strin
 				if _, ok := value.Compare(v, limit); !ok && limit.Kind() != value.KindText {
 					relation = limit.Kind().Phrase() + " that is " + relation
 				}
-				return "be " + relation + " " + c.Show(1)
+				return "be " + relation + " " + c.Show(1, v)
 			},
 		},
 	}
@@ -173,14 +173,14 @@ func prepareBetween(s *eval.Site) (*eval.Validator, error) {
 		Test: func(c eval.Call, v value.Value) (bool, error) {
 			return inOrder(c.Args[1], v) && inOrder(v, c.Args[2]), nil
 		},
-		Expect: func(c eval.Call, _ value.Value) string {
+		Expect: func(c eval.Call, v value.Value) string {
 			switch {
 			case c.Args[1].IsBlank():
-				return "be at most " + c.Show(2)
+				return "be at most " + c.Show(2, v)
 			case c.Args[2].IsBlank():
-				return "be at least " + c.Show(1)
+				return "be at least " + c.Show(1, v)
 			}
-			return "be from " + c.Show(1) + " to " + c.Show(2)
+			return "be from " + c.Show(1, v) + " to " + c.Show(2, v)
 		},
 	}, nil
 }

@@ -28,7 +28,8 @@ func Parse(source string) (*Block, []Problem) {
 		return &Block{}, []Problem{{Message: tooLong(source)}}
 	}
 	p := parser{source: source, tokens: scan(source)}
-	return p.script(), p.problems
+	block := p.script()
+	return block, adviseGuess(source, p.problems)
 }
 
 func tooLong(source string) string {

@@ -89,6 +89,25 @@ func (v Value) Describe() string {
 	return Printable(v.String(), maxQuoted)
 }
 
+// DescribeBeside is Describe for a value that is compared with another. A time is
+// shown in the other's zone, and text that is read as a number is shown as one.
+func (v Value) DescribeBeside(other Value) string {
+	if v.Kind() == KindText && other.Kind() == KindNumber && !v.IsBlank() {
+		if number, err := ToNumber(v); err == nil {
+			return number.Describe() // as a reference table gives a limit
+		}
+	}
+	areTimes := v.Kind() == KindDate && other.Kind() == KindDate && !v.IsDay()
+	if !areTimes || v.Time().Location() == other.Time().Location() {
+		return v.Describe()
+	}
+	moved, err := Date(v.Time().In(other.Time().Location()))
+	if err != nil {
+		return v.Describe()
+	}
+	return moved.Describe()
+}
+
 // Explain is Describe with the kind, for a message about kinds: "the text 'one'".
 func (v Value) Explain() string {
 	if v.IsBlank() {
