@@ -105,6 +105,9 @@ func (s *Worksheet) evaluate(row *Row, view *sample.View, mentions *mentions) (n
 		if !slices.ContainsFunc(failures, func(f nicl.Failure) bool { return !errors.Is(f.Err, errNotArrived) }) {
 			o.Status = Waiting
 		}
+		if view != nil {
+			e.notePromises()
+		}
 	case view != nil || s.samples == nil:
 		o.Warnings = e.appendLosses(append(o.Warnings, e.warnings...))
 		e.accept()

@@ -31,7 +31,8 @@ type Row struct {
 	// Claims are the samples that an accepted row makes.
 	Claims []sample.Claim
 	// Reads holds every key whose claims could change the row's outcome or
-	// claims, sorted and unique.
+	// claims, sorted and unique. A failing row also has a key for each sample that it
+	// would make: the sample's own, or else its [sample.Key.Promised].
 	Reads []sample.Key
 	// Postings are how the row is seen by rules across rows. Reads also holds the keys of what it saw of others.
 	Postings []listing.Posting
@@ -48,20 +49,21 @@ type Row struct {
 
 	sheet      *Worksheet
 	in         Input
-	text       string      // in.Data, copied once
-	spans      []flat.Span // where text has each field, if it was read and is to be read again
-	unreadable error       // of a Fulcrum record
-	family     *family     // of a Fulcrum row
-	sibling    int         // its index there
-	ledger     *ledger     // of a Fulcrum row
-	seats      []seat      // for each tie of its worksheet, while it is being settled
-	allowance  nicl.Cost   // what one evaluation of it may take
+	text       string       // in.Data, copied once
+	spans      []flat.Span  // where text has each field, if it was read and is to be read again
+	unreadable error        // of a Fulcrum record
+	family     *family      // of a Fulcrum row
+	sibling    int          // its index there
+	ledger     *ledger      // of a Fulcrum row
+	seats      []seat       // for each tie of its worksheet, while it is being settled
+	promised   []sample.Key // the samples that it would make, if it fails
+	allowance  nicl.Cost    // what one evaluation of it may take
 }
 
 func (r *Row) clearResults() {
 	o := &r.Outcome
 	o.Status, o.Values, o.Failures, o.Warnings = Rejected, nil, nil, nil
-	o.Corrected, o.Waived = nil, nil
+	o.Corrected, o.Waived, r.promised = nil, nil, nil
 	r.Start, r.End, r.When, r.Location, r.Explanation = time.Time{}, time.Time{}, time.Time{}, "", nil
 }
 

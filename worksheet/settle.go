@@ -81,7 +81,7 @@ func settleSamples(ctx context.Context, rows []*Row, store sample.Store, watch W
 		})
 	})
 	for i, row := range linked {
-		row.Claims, row.Reads = jobs[i].Claims, jobs[i].Reads
+		row.Claims, row.Reads = jobs[i].Claims, row.withPromises(jobs[i].Reads)
 	}
 	return err
 }

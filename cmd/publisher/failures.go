@@ -3,11 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
 	"github.com/niclstream/niclstream/internal/admin"
 	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/report/console"
+	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -17,7 +20,7 @@ type failuresCommand struct {
 	Table   string  `placeholder:"[PRODUCT/]TABLE" help:"Only this table."`
 	Lab     *string `placeholder:"LAB" help:"Only what this lab sent."`
 	Upload  string  `placeholder:"NAME" help:"Only this upload."`
-	Status  string  `enum:"all,rejected,waiting" default:"all" help:"Only rejected or waiting records."`
+	Status  string  `enum:"all,rejected,waiting,warned,waived" default:"all" help:"Only rejected or waiting records; or the accepted ones that are warned, or waived."`
 	Field   string  `placeholder:"NAME" help:"Only failures of this field."`
 	Rule    string  `placeholder:"NAME" help:"Only failures of this rule."`
 	Limit   uint32  `placeholder:"N" help:"Stop after this many records."`
@@ -29,12 +32,14 @@ type failuresCommand struct {
 
 func (*failuresCommand) Help() string {
 	return `A record leaves the list when it is corrected or deleted, or when the sample that it waits for arrives.
-The exit status is 0 whether or not anything is listed.`
+As text, it ends with what to fix first: the failures that hold back the most waiting rows. After a list, that goes to
+standard error, and --limit leaves it out. The exit status is 0 whether or not anything is listed.`
 }
 
 func (*failuresCommand) Examples() string {
 	return `publisher failures --summary
 publisher failures --table moisture --status waiting
+publisher failures --status warned
 publisher failures --lab soil-lab --format csv > to-correct.csv`
 }
 
@@ -56,7 +61,10 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return report.StoredRuleCounts(os.Stdout, counts)
+		if err := report.StoredRuleCounts(os.Stdout, counts); err != nil {
+			return err
+		}
+		return printBlockers(ctx, os.Stdout, db, query)
 	}
 	out := report.FailureFormats[c.Format](os.Stdout)
 	found, err := admin.ListFailures(ctx, db, query, int(c.Limit), out.Write)
@@ -66,5 +74,16 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 	if !found {
 		fmt.Fprintln(os.Stderr, "No failures.")
 	}
-	return out.Flush()
+	if err := out.Flush(); err != nil || !found || c.Format != "text" || c.Limit > 0 {
+		return err
+	}
+	return printBlockers(ctx, os.Stderr, db, query)
+}
+
+func printBlockers(ctx context.Context, w io.Writer, db *sink.DB, query admin.FailureQuery) error {
+	blockers, err := admin.RankFailures(ctx, db, query)
+	if err != nil {
+		return err
+	}
+	return console.Blockers(w, blockers)
 }

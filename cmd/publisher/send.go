@@ -73,8 +73,7 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if c.Format == "jsonl" {
 		sendLog.Out = os.Stderr
 	}
-	upload.WarnOfTakings(ctx, client, openDB, c.mode(), files, sendLog)
-	last, err := upload.SendAll(ctx, client, c.mode(), files, sendLog)
+	last, err := upload.SendAll(ctx, client, openDB, c.mode(), files, sendLog)
 	if err != nil || !c.Waiting.Wait {
 		return err
 	}

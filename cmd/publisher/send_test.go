@@ -49,3 +49,8 @@ func TestSendSavedFulcrumRecords(t *testing.T) {
 func TestSendWarnsOfTakingASample(t *testing.T) {
 	runSendTranscript(t, "testdata/send_takings.txtar", nil)
 }
+
+func TestOverwritesWarningsAndBlockersAreTold(t *testing.T) {
+	t.Parallel()
+	runSendTranscript(t, "testdata/send_overwrites.txtar", nil)
+}

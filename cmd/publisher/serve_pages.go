@@ -13,7 +13,7 @@ import (
 )
 
 type pageFlags struct {
-	OperatorToken cli.Secret `group:"Pages:" placeholder:"TOKEN" help:"The token that sees and sends everything."`
+	OperatorToken cli.Secret `group:"Pages:" placeholder:"[NAME=]TOKEN;..." help:"Tokens that see, send and amend everything. Amendments record the name."`
 	LabTokens     cli.Secret `group:"Pages:" placeholder:"LAB=TOKEN;..." help:"Each lab's token, one a line or joined by semicolons."`
 	ReaderTokens  cli.Secret `group:"Pages:" placeholder:"TOKEN;..." help:"Tokens that see the data and the releases, and can change nothing."`
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/internal/rulecount"
+	"github.com/niclstream/niclstream/internal/triage"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -19,7 +20,8 @@ type FailureQuery struct {
 	Table               string
 	Lab                 *string
 	Upload, Field, Rule string
-	Status              worksheet.Status
+	// Status may also be [sink.Warned] or [sink.Waived].
+	Status worksheet.Status
 }
 
 // ListFailures visits the outcomes that have a selected failure, up to a limit
@@ -29,7 +31,7 @@ func ListFailures(ctx context.Context, db *sink.DB, query FailureQuery, limit in
 	if err != nil {
 		return false, explainUnmigrated(err)
 	}
-	err = db.Failures(ctx, filter, sink.Page{Limit: limit}, func(lab string, o *worksheet.Outcome) error {
+	err = db.Faults(ctx, filter, sink.Page{Limit: limit}, func(lab string, o *worksheet.Outcome) error {
 		found = true
 		return visit(lab, o)
 	})
@@ -43,6 +45,9 @@ func CountFailures(ctx context.Context, db *sink.DB, query FailureQuery) ([]rule
 	if err != nil {
 		return nil, explainUnmigrated(err)
 	}
+	if sink.IsFlag(filter.Status) {
+		return countFlags(ctx, db, filter)
+	}
 	var counter rulecount.Counter
 	err = db.AlikeOutcomes(ctx, filter, func(o *worksheet.Outcome, rows int, first, last time.Time) {
 		counter.Add(o, rows, rulecount.Starts{First: first, Last: last})
@@ -52,6 +57,28 @@ func CountFailures(ctx context.Context, db *sink.DB, query FailureQuery) ([]rule
 	})
 	slices.SortStableFunc(counts, func(a, b rulecount.Count) int { return cmp.Compare(b.Failures, a.Failures) })
 	return counts, explainUnmigrated(err)
+}
+
+func countFlags(ctx context.Context, db *sink.DB, filter sink.Filter) (counts []rulecount.Count, err error) {
+	found, err := db.FaultCounts(ctx, filter)
+	for _, c := range found {
+		rule := rulecount.Rule{Product: c.Product, Table: c.Table, Status: c.Status, Field: c.Field, Name: c.Rule}
+		counts = append(counts, rulecount.Count{Rule: rule, Failures: int(c.Failures)})
+	}
+	return counts, explainUnmigrated(err)
+}
+
+// RankFailures returns the selected failures that keep other rows waiting, those that hold back the most first.
+func RankFailures(ctx context.Context, db *sink.DB, query FailureQuery) ([]triage.Blocker, error) {
+	if sink.IsFlag(query.Status) {
+		return nil, nil
+	}
+	filter, err := query.filter(ctx, db)
+	if err != nil {
+		return nil, explainUnmigrated(err)
+	}
+	blockers, err := triage.Rank(ctx, db, filter, nil)
+	return blockers, explainUnmigrated(err)
 }
 
 func (q FailureQuery) filter(ctx context.Context, db *sink.DB) (sink.Filter, error) {

@@ -52,6 +52,9 @@ type Counts struct {
 	Skipped  int64 `json:"skipped"`
 	Deleted  int64 `json:"deleted"`
 	Outdated int64 `json:"outdated"`
+	// Warned and Waived are among the Accepted.
+	Warned int64 `json:"warned,omitempty"`
+	Waived int64 `json:"waived,omitempty"`
 }
 
 func (c *Counts) add(stored sink.Count) {
@@ -67,6 +70,10 @@ func (c *Counts) add(stored sink.Count) {
 		c.Skipped += stored.Records
 	case worksheet.Deleted:
 		c.Deleted += stored.Records
+	case sink.Warned:
+		c.Warned += stored.Records
+	case sink.Waived:
+		c.Waived += stored.Records
 	}
 }
 
@@ -137,6 +144,13 @@ func (s *Status) readStored(ctx context.Context, db *sink.DB, tables tableSet, p
 		return err
 	}
 	counts, err := db.Counts(ctx, sink.Filter{}, published)
+	if err != nil {
+		return err
+	}
+	flagged, err := db.FlagCounts(ctx, sink.Filter{})
+	for _, c := range flagged {
+		counts = append(counts, sink.Count{Product: c.Product, Table: c.Table, Status: c.Status, Records: c.Records})
+	}
 	for _, count := range counts {
 		tables.get(count.Product, count.Table).add(count)
 		s.Total.add(count)

@@ -53,7 +53,7 @@ func (l SendLog) Warning(file, what string) {
 
 // Unchecked warns that the database could not say what a file does to the samples of others.
 func (l SendLog) Unchecked(file string, err error) {
-	l.Warning(file, "could not check whether it takes samples from the rows of others: "+err.Error())
+	l.Warning(file, "could not check whether it takes samples from the rows of others, or displaces accepted rows: "+err.Error())
 }
 
 // Sent says what a file did to its upload.

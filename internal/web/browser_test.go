@@ -161,7 +161,7 @@ func TestFromUploadThroughAFixToAcceptance(t *testing.T) {
 			}
 			b.submit()
 			b.says("6 accepted", "2 rejected")
-			b.follow(".records a")
+			b.follow(".grid tbody th a")
 			b.says("cores.csv, line 5", "[LOV] ✗")
 			b.follow(`.facts a[href^="/outcomes"]`)
 

@@ -2,8 +2,6 @@ package web
 
 import (
 	"bufio"
-	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -16,7 +14,6 @@ import (
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/spill"
-	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -52,6 +49,14 @@ func newAnswer(r *request) (*answer, error) {
 func (a *answer) say(format string, args ...any) {
 	if !a.jsonl {
 		fmt.Fprintln(a.out, report.Printable(fmt.Sprintf(format, args...)))
+	}
+}
+
+// warnOfOverwrites also uses a header, since JSON Lines have no place for a warning.
+func (a *answer) warnOfOverwrites(w http.ResponseWriter, overwrites []string) {
+	for _, warning := range overwrites {
+		a.say("warning: %s", warning)
+		w.Header().Add("Nicl-Warning", report.Printable(warning))
 	}
 }
 
@@ -102,7 +107,7 @@ func (s *site) answerFile(w http.ResponseWriter, r *request, respond func(*submi
 		return err
 	}
 	defer a.temp.Close()
-	sub, err := s.prepare(r, held.Content)
+	sub, err := s.prepare(r, held.Content, refuseRepeatedKeys)
 	if err != nil {
 		return err
 	}
@@ -130,7 +135,8 @@ func (s *site) checkFile(w http.ResponseWriter, r *request) error {
 			}
 			a.say("%s: a replace would delete %s of the upload's %s", sub.file.Name, report.Count(effect.Others, "row"), report.Number(effect.Others+effect.Shared))
 		}
-		err := sub.judge(r.Context(), func(_ []string, o *worksheet.Outcome) error { return a.add(o) })
+		overwrites, err := s.judgeOverwriting(r, sub, func(_ []string, o *worksheet.Outcome, _ string) error { return a.add(o) })
+		a.warnOfOverwrites(w, overwrites)
 		// A row of the file has its own note, but one that the file lets through is not listed.
 		if at := slices.IndexFunc(sub.survey.Takings, func(t judge.Taking) bool { return !t.InFile }); at >= 0 {
 			a.say("warning: %s", upload.DescribeTaking(&sub.survey.Takings[at], r.viewer.Operator))
@@ -141,9 +147,16 @@ func (s *site) checkFile(w http.ResponseWriter, r *request) error {
 
 func (s *site) sendFile(w http.ResponseWriter, r *request) error {
 	return s.answerFile(w, r, func(sub *submission, a *answer) (int, error) {
-		wait, err := strconv.ParseBool(r.query.Get("wait"))
-		if err != nil && r.query.Has("wait") {
-			return 0, refuse(http.StatusBadRequest, "The field wait must be true or false.")
+		wait, err := r.flag("wait")
+		if err != nil {
+			return 0, err
+		}
+		if err := sub.obstacle(); err != nil {
+			return 0, err
+		}
+		overwrites, err := upload.Trial{Client: s.Stream, DB: s.DB, File: sub.file, Replace: sub.replaces()}.Overwrites(r.Context())
+		if err != nil {
+			return 0, err
 		}
 		receipt, err := s.send(r, sub)
 		if err != nil {
@@ -155,6 +168,7 @@ func (s *site) sendFile(w http.ResponseWriter, r *request) error {
 		for _, note := range sub.takingNotes(r) {
 			a.say("warning: %s", note)
 		}
+		a.warnOfOverwrites(w, overwrites)
 		if receipt.Replaced {
 			a.say("%s: deleted %s of the earlier file", sub.file.Name, report.Count(receipt.Effect.Others, "row"))
 		}
@@ -166,12 +180,7 @@ func (s *site) sendFile(w http.ResponseWriter, r *request) error {
 }
 
 func (s *site) awaitOutcomes(r *request, sub *submission, receipt upload.Receipt, a *answer) (int, error) {
-	ctx, cancel := context.WithTimeout(r.Context(), waitTime)
-	defer cancel()
-	if err := pipeline.AwaitSent(ctx, s.Stream, s.DB, receipt.Last...); err != nil {
-		if !errors.Is(err, context.DeadlineExceeded) {
-			s.logTrouble(r, err)
-		}
+	if !s.await(r, waitTime, receipt.Last...) {
 		a.say("the rows are safely stored, but the workers have not finished with them")
 		return http.StatusAccepted, nil
 	}

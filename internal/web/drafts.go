@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -15,7 +16,6 @@ import (
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/web/draft"
-	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -25,6 +25,11 @@ func (s *site) shelf(r *request) (*draft.Shelf, error) {
 }
 
 func draftPath(id string) string { return "/drafts/" + url.PathEscape(id) }
+
+// draftAddress returns the page of the draft that a request names, with its options and some more parameters.
+func (r *request) draftAddress(more ...string) address {
+	return r.keep(draftPath(r.PathValue("id")), slices.Concat(optionNames, more)...)
+}
 
 func (s *site) keepDraft(w http.ResponseWriter, r *request) error {
 	id, err := s.shelve(w, r)
@@ -77,7 +82,7 @@ func (s *site) withDraft(r *request, use func(*submission) error) error {
 		return err
 	}
 	defer held.close()
-	sub, err := s.prepare(r, held.Content)
+	sub, err := s.prepareDraft(r, held)
 	if err != nil {
 		return err
 	}
@@ -95,13 +100,17 @@ type draftPage struct {
 
 	File  *file.File
 	Table *worksheet.Worksheet
-	Grid  *grid
+	Grid  *draftGrid
+	// Corrections counts the cells that were edited here.
+	Corrections int
 	// Mode is what the submit button asks for.
 	Mode             string
 	Effect           upload.Effect
 	Edits, Forbidden int
 	// Takings words the samples that the file would take from others, which only an operator may.
 	Takings []string
+	// Overwrites words the accepted rows that it would replace.
+	Overwrites []string
 }
 
 func (s *site) showDraft(w http.ResponseWriter, r *request) error {
@@ -114,7 +123,7 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 	if err != nil {
 		return err
 	}
-	here := r.keep(draftPath(r.PathValue("id")), optionNames...)
+	here := r.draftAddress()
 	body := &draftPage{FileName: held.Name, Here: here, Form: fileForm{
 		Options: here, Prompt: "Drop the corrected file", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
 	}}
@@ -126,11 +135,11 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 		}
 		status, body.Problem = problem.status, withoutFileName(held.Name, option.Word(problem, asControl))
 	}
-	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + held.Name, Body: body})
+	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + held.Name, Body: body, Wide: body.Grid != nil})
 }
 
 func (s *site) checkDraft(r *request, held *heldFile, body *draftPage) error {
-	sub, err := s.prepare(r, held.Content)
+	sub, err := s.prepareDraft(r, held)
 	if err != nil {
 		return err
 	}
@@ -146,13 +155,19 @@ func (s *site) checkDraft(r *request, held *heldFile, body *draftPage) error {
 	if body.Effect, err = s.effect(r.Context(), sub); err != nil {
 		return err
 	}
-	body.Grid = newGrid(r, sub.file)
-	if err := sub.judge(r.Context(), body.Grid.add); err != nil {
+	if sub.survey.Draft != nil {
+		body.Corrections = len(sub.survey.Draft.Changes)
+	}
+	body.Grid = newDraftGrid(r, sub.file)
+	body.Overwrites, err = s.judgeOverwriting(r, sub, func(cells []string, o *worksheet.Outcome, overwrite string) error {
+		body.Grid.add(cells, o, overwrite)
+		return nil
+	})
+	if err != nil {
 		return err
 	}
-	body.Grid.finish(r)
 	body.Takings = sub.takingNotes(r)
-	return nil
+	return s.finishDraftGrid(r, body.Grid)
 }
 
 func (s *site) exportDraft(w http.ResponseWriter, r *request) error {
@@ -178,9 +193,7 @@ func (s *site) submitDraft(w http.ResponseWriter, r *request) error {
 	}
 	// Most files are judged in a moment, and their page can then be final at once.
 	const moment = time.Second
-	ctx, cancel := context.WithTimeout(r.Context(), moment)
-	defer cancel()
-	_ = pipeline.AwaitSent(ctx, s.Stream, s.DB, receipt.Last...) // the next page goes on waiting
+	s.await(r, moment, receipt.Last...) // the next page goes on waiting
 	sent := ""
 	if len(receipt.Last) > 0 {
 		sent = strconv.FormatUint(receipt.Last[0].Sequence, 10)

@@ -16,13 +16,16 @@ const csvType = "text/csv; charset=utf-8"
 func (s *site) exportFailures(w http.ResponseWriter, r *request) error {
 	return s.export(w, r, csvType, "failures.csv", func(out io.Writer, filter sink.Filter) error {
 		return writeFailures(out, r, func(rows report.FailureWriter) error {
-			return s.DB.Failures(r.Context(), filter, sink.Page{}, rows.Write)
+			return s.DB.Faults(r.Context(), filter, sink.Page{}, rows.Write)
 		})
 	})
 }
 
 func (s *site) exportOutcomes(w http.ResponseWriter, r *request) error {
 	return s.export(w, r, linesType, "outcomes.jsonl", func(out io.Writer, filter sink.Filter) error {
+		if sink.IsFlag(filter.Status) {
+			return refuse(http.StatusBadRequest, "A %s row is accepted. Ask for the accepted rows here, or for the %[1]s ones at /failures.csv.", filter.Status)
+		}
 		var line []byte
 		return s.DB.Outcomes(r.Context(), filter, sink.Page{}, func(_ string, o *worksheet.Outcome) error {
 			line = report.AppendOutcomeLine(line[:0], o)

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
+	"strconv"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/triage"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
 )
@@ -21,7 +23,7 @@ type filters struct {
 type tableChoice struct{ Name, Label string }
 
 func (s *site) filters(r *request, chosen sink.Filter) (filters, error) {
-	f := filters{Here: r.keep(r.URL.Path, "upload", "lab", "status", "field", "rule"), Operator: r.viewer.Operator}
+	f := filters{Here: r.keep(r.URL.Path, "upload", "lab", "status", "field", "rule", "rows", "rank"), Operator: r.viewer.Operator}
 	if chosen.Table != "" {
 		f.Here.query.Set("table", tableName(chosen.Product, chosen.Table))
 		f.Tables = []tableChoice{newTableChoice(chosen.Product, chosen.Table)}
@@ -59,8 +61,14 @@ type failuresPage struct {
 	Groups  []failureGroup
 	// MoreGroups counts those that are left out.
 	MoreGroups int
-	Records    recordList
-	Pager      pager
+	Records    []*shownRow
+	// Blockers are the failures that hold back the most rows. Unranked tells that they are found only if asked for.
+	Blockers []triage.Blocker
+	Unranked bool
+	// Waivable counts the failures that the viewer could accept, and Waive is where that is posted.
+	Waivable int
+	Waive    string
+	Pager    pager
 }
 
 type failureGroup struct {
@@ -73,14 +81,14 @@ func (s *site) showFailures(w http.ResponseWriter, r *request) error {
 	if err != nil {
 		return err
 	}
-	if filter.Status != "" && filter.Status != worksheet.Rejected && filter.Status != worksheet.Waiting {
-		return refuse(http.StatusBadRequest, "Only rejected and waiting records have failures.")
+	if !hasFaults(filter.Status) {
+		return refuse(http.StatusBadRequest, "Only rejected and waiting records have failures. The warned and the waived are listed here too.")
 	}
 	var body failuresPage
 	if body.Filters, err = s.filters(r, filter); err != nil {
 		return err
 	}
-	groups, err := s.DB.FailureCounts(r.Context(), filter)
+	groups, err := s.DB.FaultCounts(r.Context(), filter)
 	if err != nil {
 		return err
 	}
@@ -90,16 +98,59 @@ func (s *site) showFailures(w http.ResponseWriter, r *request) error {
 	}
 	body.MoreGroups = len(groups) - len(body.Groups)
 
+	if r.viewer.Operator {
+		_, body.Waivable = waivable(groups)
+		body.Waive = r.keep("/waive", "table", "upload", "lab", "field", "rule").With("all", "true", "shown", strconv.Itoa(body.Waivable), "next", r.here())
+	}
+	if err := s.rank(r, filter, &body); err != nil {
+		return err
+	}
+
+	var records recordList
 	part := r.pageOf(listRows)
 	if len(groups) > 0 {
 		// One more than a page tells whether there is another.
-		if err := s.DB.FailuresPage(r.Context(), filter, sink.Page{Offset: part.Offset, Limit: part.Limit + 1}, body.Records.add); err != nil {
+		if err := s.DB.Faults(r.Context(), filter, sink.Page{Offset: part.Offset, Limit: part.Limit + 1}, records.add); err != nil {
 			return err
 		}
 	}
-	known := part.Offset + len(body.Records)
-	body.Records = body.Records[:min(len(body.Records), part.Limit)]
-	body.Pager = newPager(body.Filters.Here, part, len(body.Records), known)
+	shown := min(len(records), part.Limit)
+	body.Pager = newPager(body.Filters.Here, part, shown, part.Offset+len(records))
 	body.Pager.Total = 0
+	if body.Records, err = s.showRows(r, records[:shown], r.foldUnlessAsked()); err != nil {
+		return err
+	}
 	return s.render(w, r, http.StatusOK, page{Name: "failures", Section: "failures", Title: "Failures", Body: body})
+}
+
+// hasFaults reports whether rows of a status, or of any if it is empty, are listed among the failures.
+func hasFaults(status worksheet.Status) bool {
+	return status == "" || status == worksheet.Rejected || status == worksheet.Waiting || sink.IsFlag(status)
+}
+
+// rank finds what to fix first. That reads every failing row, so where those are many it waits to be asked.
+func (s *site) rank(r *request, filter sink.Filter, body *failuresPage) error {
+	const rankedAtOnce, mostBlockers = 20_000, 10
+	if len(body.Groups) == 0 || sink.IsFlag(filter.Status) || r.number("page") > 1 {
+		return nil
+	}
+	counts, err := s.DB.Counts(r.Context(), sink.Filter{Lab: r.viewer.Scope()}, time.Time{})
+	var all tally
+	for _, c := range counts {
+		*all.of(c.Status) += int(c.Records)
+	}
+	if err != nil || all.Rejected == 0 || all.Waiting == 0 {
+		return err
+	}
+	if body.Unranked = all.Rejected+all.Waiting > rankedAtOnce && !r.query.Has("rank"); body.Unranked {
+		return nil
+	}
+	leave, err := s.rankings.enter(r)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	blockers, err := triage.Rank(r.Context(), s.DB, filter, r.viewer.Scope())
+	body.Blockers = blockers[:min(len(blockers), mostBlockers)]
+	return err
 }

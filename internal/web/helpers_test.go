@@ -285,7 +285,7 @@ func (r response) find(pattern string) (found []string) {
 // submitAddress is where a check's submit button posts to.
 func (r response) submitAddress() string {
 	r.t.Helper()
-	found := r.find(`method="post" action="(/drafts/[^"]+)"`)
+	found := r.find(`method="post" action="(/drafts/[^"/?]+(?:\?[^"]*)?)"`)
 	if len(found) != 1 {
 		r.t.Fatalf("%s has %d submit buttons:\n%s", r.request, len(found), r.text())
 	}

@@ -65,6 +65,7 @@ func TestEveryPageFitsAndIsLabelled(t *testing.T) {
 		"outcomes": "/outcomes?table=moisture&upload=moisture.csv&lab=Soil+lab", "failures": "/failures",
 		"record": "/record?table=moisture&id=ALDER_03-A", "find": "/sample", "sample": "/sample?tag=ALDER_01-A",
 		"awaited": "/sample?tag=ALDER_02-B", "long": "/sample?tag=" + strings.Repeat("x", 300), "error": "/nothing",
+		"part": "/sample?tag=alder", "outstanding": "/outstanding?table=moisture", "warned": "/failures?status=warned", "history": "/history?table=cores&id=MESA_01-B",
 		"releases": "/releases", "report": "/releases/2025.1.html", "data": "/data?table=cores&sort=soilTemp", "no-data": "/data?table=cores&location=none",
 	} {
 		b.visit(path)

@@ -32,6 +32,9 @@ func (r *request) keep(path string, names ...string) address {
 // At returns the same parameters under another path.
 func (a address) At(path string) address { return address{path, a.query} }
 
+// Under returns the same parameters one step further down the path.
+func (a address) Under(name string) address { return a.At(a.path + "/" + name) }
+
 // Path returns the address without its parameters.
 func (a address) Path() string { return a.path }
 

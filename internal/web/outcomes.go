@@ -3,7 +3,9 @@ package web
 import (
 	"context"
 	"net/http"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -14,6 +16,7 @@ const listRows = 100
 type uploadCounts struct {
 	sink.Upload
 	tally
+	Received time.Time
 }
 
 // Link returns the address of the upload's page.
@@ -37,6 +40,31 @@ func (s *site) uploads(ctx context.Context, filter sink.Filter) (uploads []*uplo
 	return uploads, err
 }
 
+// describeUploads gives some of the uploads that a filter selects their dates, and counts their warned and waived rows.
+func (s *site) describeUploads(ctx context.Context, filter sink.Filter, uploads []*uploadCounts) error {
+	if len(uploads) == 0 {
+		return nil
+	}
+	names, byName := make([]sink.Upload, len(uploads)), map[sink.Upload]*uploadCounts{}
+	for i, u := range uploads {
+		names[i], byName[u.Upload] = u.Upload, u
+	}
+	times, err := s.DB.Received(ctx, names)
+	if err != nil {
+		return err
+	}
+	for i, u := range uploads {
+		u.Received = times[i]
+	}
+	flagged, err := s.DB.FlagCounts(ctx, filter)
+	for _, c := range flagged {
+		if u := byName[c.Upload]; u != nil {
+			*u.of(c.Status) += int(c.Records)
+		}
+	}
+	return err
+}
+
 type uploadsPage struct {
 	Filters filters
 	Uploads []*uploadCounts
@@ -55,25 +83,14 @@ func (s *site) showUploads(w http.ResponseWriter, r *request) error {
 	}
 	part := r.pageOf(listRows)
 	body := uploadsPage{Uploads: uploads[min(part.Offset, len(uploads)):min(part.Offset+part.Limit, len(uploads))]}
+	if err := s.describeUploads(r.Context(), filter, body.Uploads); err != nil {
+		return err
+	}
 	if body.Filters, err = s.filters(r, filter); err != nil {
 		return err
 	}
 	body.Pager = newPager(body.Filters.Here, part, len(body.Uploads), len(uploads))
 	return s.render(w, r, http.StatusOK, page{Name: "uploads", Section: "uploads", Title: "Sent files", Body: body})
-}
-
-// A listed record is a row of a list of records.
-type listed struct {
-	Lab string
-	*worksheet.Outcome
-}
-
-type recordList []listed
-
-func (l *recordList) add(lab string, o *worksheet.Outcome) error {
-	o.Values = nil
-	*l = append(*l, listed{lab, o})
-	return nil
 }
 
 type outcomesPage struct {
@@ -86,24 +103,40 @@ type outcomesPage struct {
 	Busy bool
 	// Status is that of the Records; if empty, they are the rejected and the waiting.
 	Status  worksheet.Status
-	Records recordList
-	Pager   pager
-	Form    fileForm
+	Records []*shownRow
+	// Grid has the Records with their cells, where there is something to mend.
+	Grid  *grid
+	Pager pager
+	Form  fileForm
 }
 
-func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
+// uploadFilter selects the one upload that a request names.
+func (s *site) uploadFilter(r *request) (sink.Filter, error) {
 	filter, err := s.filter(r)
-	if err != nil {
-		return err
-	}
-	if filter.Table == "" || filter.Upload == "" {
-		return refuse(http.StatusBadRequest, "The address must name a table and an upload.")
+	if err == nil && (filter.Table == "" || filter.Upload == "") {
+		err = refuse(http.StatusBadRequest, "The address must name a table and an upload.")
 	}
 	if filter.Lab == nil {
 		filter.Lab = new(string)
 	}
 	filter.Field, filter.Rule = "", ""
-	u := sink.Upload{Product: filter.Product, Table: filter.Table, Lab: *filter.Lab, Name: filter.Upload}
+	return filter, err
+}
+
+func uploadOf(f sink.Filter) sink.Upload {
+	return sink.Upload{Product: f.Product, Table: f.Table, Lab: *f.Lab, Name: f.Upload}
+}
+
+func errNoUpload(f sink.Filter) error {
+	return refuse(http.StatusNotFound, "No row of the upload %q has been stored in %s.", f.Upload, f.Table)
+}
+
+func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
+	filter, err := s.uploadFilter(r)
+	if err != nil {
+		return err
+	}
+	u := uploadOf(filter)
 	body := &outcomesPage{Upload: u, Here: uploadLink(u), Status: filter.Status, Sent: r.query.Has("sent")}
 	body.Form = fileForm{Options: uploadLink(u), Prompt: "Drop the corrected file"}
 	body.Form.Options.query.Set("mode", "replace")
@@ -127,8 +160,9 @@ func (s *site) showOutcomes(w http.ResponseWriter, r *request) error {
 		return err
 	}
 	if body.Counts == (tally{}) && !body.Sent && !body.Busy {
-		return refuse(http.StatusNotFound, "No row of the upload %q has been stored in %s.", u.Name, u.Table)
+		return errNoUpload(filter)
 	}
+	p.Wide = body.Grid != nil
 	return s.render(w, r, http.StatusOK, p)
 }
 
@@ -151,17 +185,36 @@ func (s *site) listOutcomes(r *request, filter sink.Filter, body *outcomesPage) 
 	if err != nil {
 		return err
 	}
-	for _, c := range counts {
+	flagged, err := s.DB.FlagCounts(r.Context(), whole)
+	if err != nil {
+		return err
+	}
+	for _, c := range slices.Concat(counts, flagged) {
 		*body.Counts.of(c.Status) += int(c.Records)
 	}
-	list, total := s.DB.Failures, body.Counts.Rejected+body.Counts.Waiting
-	if filter.Status != "" {
-		list, total = s.DB.Outcomes, *body.Counts.of(filter.Status)
+	total := body.Counts.Rejected + body.Counts.Waiting
+	if filter.Status == "" && total == 0 && body.Counts.Warned > 0 {
+		filter.Status, body.Status = sink.Warned, sink.Warned
 	}
+	if filter.Status != "" {
+		total = *body.Counts.of(filter.Status)
+	}
+	list := s.DB.Outcomes
+	if hasFaults(filter.Status) {
+		list = s.DB.Faults
+	}
+	var records recordList
 	part := r.pageOf(listRows)
 	if part.Offset < total {
-		err = list(r.Context(), filter, part, body.Records.add)
+		if err := list(r.Context(), filter, part, records.add); err != nil {
+			return err
+		}
 	}
-	body.Pager = newPager(r.keep(r.URL.Path, "table", "upload", "lab", "status"), part, len(body.Records), total)
-	return err
+	here := r.keep(r.URL.Path, "table", "upload", "lab", "status", "rows")
+	body.Pager = newPager(here, part, len(records), total)
+	if body.Records, err = s.showRows(r, records, r.foldUnlessAsked()); err != nil || !hasFaults(filter.Status) {
+		return err
+	}
+	body.Grid = storedGrid(body.Records)
+	return nil
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-// A tally counts records by status.
-type tally struct{ Accepted, Rejected, Waiting, Skipped, Deleted int }
+// A tally counts records by status. The Warned and the Waived are among the Accepted.
+type tally struct{ Accepted, Rejected, Waiting, Skipped, Deleted, Warned, Waived int }
 
 func (t *tally) of(status worksheet.Status) *int {
 	switch status {
@@ -26,6 +26,10 @@ func (t *tally) of(status worksheet.Status) *int {
 		return &t.Waiting
 	case worksheet.Skipped:
 		return &t.Skipped
+	case sink.Warned:
+		return &t.Warned
+	case sink.Waived:
+		return &t.Waived
 	}
 	return &t.Deleted
 }
@@ -99,6 +103,14 @@ func (s *site) showOverview(w http.ResponseWriter, r *request) error {
 		*body.table(c.Product, c.Table).of(c.Status) += int(c.Records)
 		*body.Total.of(c.Status) += int(c.Records)
 		body.Outdated += int(c.Outdated)
+	}
+	flagged, err := s.DB.FlagCounts(r.Context(), sink.Filter{Lab: r.viewer.Scope()})
+	if err != nil && !sink.IsUnmigrated(err) {
+		return err
+	}
+	for _, c := range flagged {
+		*body.table(c.Product, c.Table).of(c.Status) += int(c.Records)
+		*body.Total.of(c.Status) += int(c.Records)
 	}
 	return s.render(w, r, http.StatusOK, page{Name: "overview", Section: "overview", Title: "Overview", Body: body})
 }

@@ -29,7 +29,7 @@ func TestFailuresAreGroupedAndFiltered(t *testing.T) {
 		"": 4, "table=cores": 2, "status=waiting": 1, "upload=moisture.csv&status=rejected": 1,
 		"lab=Soil+lab": 2, "field=horizon&rule=LOV": 1, "rule=NONE": 0,
 	} {
-		listed := len(operator.get("/failures?" + query).is(http.StatusOK).find(`href="(/record[^"]*)"`))
+		listed := len(operator.get("/failures?" + query).is(http.StatusOK).find(`"row"><a href="(/record[^"]*)"`))
 		exported := strings.Count(operator.get("/failures.csv?"+query).body, "\n") - 1
 		if listed != want || exported != want {
 			t.Errorf("%q lists %d and exports %d, want %d", query, listed, exported, want)

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/web/lineage"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -24,9 +25,14 @@ type recordPage struct {
 	// unless this is a child of a Fulcrum repeatable.
 	Root       *sink.Record
 	UploadLink string
-	Children   recordList
-	Input      string
-	Values     string
+	// Row has the record's notes and cells.
+	Row      *shownRow
+	Children []*shownRow
+	History  historyView
+	// Withdraw is where the row's deletion is posted. It is empty if the pages can't delete it.
+	Withdraw string
+	Input    string
+	Values   string
 	// Outdated tells that the workbook has changed since the record was judged.
 	Outdated bool
 
@@ -39,32 +45,46 @@ type recordPage struct {
 	Makes, Reads []*lineage.Sample
 }
 
-func (s *site) showRecord(w http.ResponseWriter, r *request) error {
-	ctx := r.Context()
+// findRecord returns the row that a request names, and its whole record.
+func (s *site) findRecord(r *request) (row, whole *sink.Record, err error) {
 	filter, err := s.filter(r)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	record, root, err := s.DB.Record(ctx, filter.Product, filter.Table, r.query.Get("id"))
-	if errors.Is(err, sink.ErrNotFound) || err == nil && !r.viewer.Sees(root.Lab) {
-		return refuse(http.StatusNotFound, "There is no such record, or it is not yours to see.")
+	row, whole, err = s.DB.Record(r.Context(), filter.Product, filter.Table, r.query.Get("id"))
+	if errors.Is(err, sink.ErrNotFound) || err == nil && !r.viewer.Sees(whole.Lab) {
+		return nil, nil, refuse(http.StatusNotFound, "There is no such record, or it is not yours to see.")
 	}
+	return row, whole, err
+}
+
+func (s *site) showRecord(w http.ResponseWriter, r *request) error {
+	row, root, err := s.findRecord(r)
 	if err != nil {
 		return err
 	}
-	o := &record.Outcome
-	body := &recordPage{Record: record, Root: root, Input: indent(root.Source.Input.Data), Values: indent(o.Values)}
+	o := &row.Outcome
+	body := &recordPage{Record: row, Root: root, Input: indent(root.Source.Input.Data), Values: indent(o.Values), History: s.historyAtOnce(r)}
 	if o.Upload != "" {
-		body.UploadLink = uploadLink(sink.Upload{Product: o.Product, Table: o.Table, Lab: record.Lab, Name: o.Upload}).With()
+		body.UploadLink = uploadLink(sink.Upload{Product: o.Product, Table: o.Table, Lab: row.Lab, Name: o.Upload}).With()
 	}
+	if o.Status != worksheet.Deleted && !record.TraitsOf(root.Source.Input.Format).Versioned {
+		body.Withdraw = r.keep("/withdraw", "table", "id").With()
+	}
+	list := recordList{{row.Lab, o}}
 	if o.Status == "" {
-		err = s.DB.OutcomesOf(ctx, []sink.Key{record.Key}, body.Children.add)
+		err = s.DB.OutcomesOf(r.Context(), []sink.Key{row.Key}, list.add)
 	} else if o.Status != worksheet.Deleted {
 		err = s.explain(r, body)
 	}
 	if err != nil {
 		return err
 	}
+	rows, err := s.showRows(r, list, everyRow)
+	if err != nil {
+		return err
+	}
+	body.Row, body.Children = rows[0], rows[1:]
 	return s.render(w, r, http.StatusOK, page{Name: "record", Title: "Record " + o.RecordID, Body: body})
 }
 

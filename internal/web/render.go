@@ -30,8 +30,12 @@ type page struct {
 	Refresh        string
 	RefreshSeconds int
 
-	Viewer *access.Viewer
-	Dev    bool
+	// Wide lets the page use all of the screen's width.
+	Wide bool
+
+	Receipts []receipt
+	Viewer   *access.Viewer
+	Dev      bool
 }
 
 var functions = template.FuncMap{
@@ -39,7 +43,9 @@ var functions = template.FuncMap{
 	"link":        link,
 	"recordLink":  recordLink,
 	"tableName":   tableName,
-	"awaited":     awaited,
+	"day":         day,
+	"plainRow":    plainRow,
+	"capitalize":  capitalize,
 	"message":     message,
 	"fileSize":    fileSize,
 	"clip":        clip,
@@ -64,6 +70,12 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 
 func (s *site) render(w http.ResponseWriter, r *request, status int, p page) error {
 	p.Viewer, p.Dev = r.viewer, s.isOpen()
+	if status == http.StatusOK && r.viewer != nil && !r.viewer.Reader {
+		var err error
+		if p.Receipts, err = s.receipts(r); err != nil {
+			return err
+		}
+	}
 	var html bytes.Buffer
 	if err := templates()[p.Name].Execute(&html, p); err != nil {
 		return fmt.Errorf("render the %s page: %w", p.Name, err)

@@ -30,6 +30,8 @@ type request struct {
 	query url.Values
 	// viewer is nil until the request is signed in.
 	viewer *access.Viewer
+	// notes counts those on the page, each of which needs an ID of its own.
+	notes int
 }
 
 const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
@@ -111,9 +113,9 @@ func (r *request) lab() *string {
 func (s *site) filter(r *request) (sink.Filter, error) {
 	f := sink.Filter{Lab: r.lab(), Upload: r.query.Get("upload"), Field: r.query.Get("field"), Rule: r.query.Get("rule")}
 	switch f.Status = worksheet.Status(r.query.Get("status")); f.Status {
-	case "", worksheet.Accepted, worksheet.Rejected, worksheet.Waiting, worksheet.Skipped, worksheet.Deleted:
+	case "", worksheet.Accepted, worksheet.Rejected, worksheet.Waiting, worksheet.Skipped, worksheet.Deleted, sink.Warned, sink.Waived:
 	default:
-		return f, refuse(http.StatusBadRequest, "The status is %q; it must be accepted, rejected, waiting, skipped or deleted.", f.Status)
+		return f, refuse(http.StatusBadRequest, "The status is %q; it must be accepted, rejected, waiting, skipped, deleted, warned or waived.", f.Status)
 	}
 	name := r.query.Get("table")
 	if name == "" {
@@ -164,6 +166,9 @@ func newRefusal(status int, format string, args ...any) *refusal {
 // refusalOf returns nil for an error that is the server's own trouble.
 func refusalOf(err error) *refusal {
 	if r, ok := errors.AsType[*refusal](err); ok {
+		return r
+	}
+	if r := amendmentRefusal(err); r != nil {
 		return r
 	}
 	if bad, ok := errors.AsType[*option.ValueError](err); ok {

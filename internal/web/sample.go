@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/niclstream/niclstream/internal/web/lineage"
+	"github.com/niclstream/niclstream/sink"
+	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
 
@@ -16,8 +18,12 @@ type samplePage struct {
 	Family  *lineage.Family
 	Picture lineage.Picture
 	// Readers are the records that depend on the tag, but for the sample's makers.
-	Readers     recordList
+	Readers     []*shownRow
 	MoreReaders bool
+	// Like has the samples with the text in their tags, if none has it as its whole tag.
+	Like sampleList
+	// Tables are those that hold results.
+	Tables []*worksheet.Worksheet
 }
 
 func (s *site) showSample(w http.ResponseWriter, r *request) error {
@@ -28,6 +34,8 @@ func (s *site) showSample(w http.ResponseWriter, r *request) error {
 		if err := s.findSample(r, body); err != nil {
 			return err
 		}
+	} else if workbook, _, err := s.Workbooks.Current(r.Context()); err == nil { // Without one, searching still works.
+		body.Tables = resultTables(workbook)
 	}
 	return s.render(w, r, http.StatusOK, p)
 }
@@ -37,7 +45,7 @@ func (s *site) findSample(r *request, body *samplePage) (err error) {
 	if body.Choices, err = finder.ByTag(ctx, r.query.Get("class"), body.Tag); err != nil {
 		return err
 	}
-	keys := []sample.Key{sample.KeyOf(body.Tag)}
+	keys := []sample.Key{sample.KeyOf(body.Tag), sample.KeyOf(body.Tag).Promised()}
 	if len(body.Choices) == 1 {
 		body.Sample, body.Choices = body.Choices[0], nil
 		if body.Family, err = finder.Family(ctx, body.Sample); err != nil {
@@ -45,15 +53,24 @@ func (s *site) findSample(r *request, body *samplePage) (err error) {
 		}
 		body.Picture, keys = body.Family.Draw(), body.Sample.Keys()
 	}
-	var readers recordList
+	if body.Sample == nil && len(body.Choices) == 0 {
+		body.Like, err = listSamples(r, r.keep(r.URL.Path, "tag"), func(part sink.Page) ([]sink.FoundSample, error) {
+			return s.DB.SamplesLike(ctx, r.viewer.Scope(), body.Tag, part)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	var readers, others recordList
 	if err := s.DB.Readers(ctx, r.viewer.Scope(), keys, listRows+1, readers.add); err != nil {
 		return err
 	}
 	body.MoreReaders = len(readers) > listRows
 	for _, reader := range readers[:min(len(readers), listRows)] {
 		if body.Sample == nil || !body.Sample.IsMadeBy(reader.Product, reader.Table, reader.RecordID) {
-			body.Readers = append(body.Readers, reader)
+			others = append(others, reader)
 		}
 	}
-	return nil
+	body.Readers, err = s.showRows(r, others, everyRow)
+	return err
 }

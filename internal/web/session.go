@@ -86,6 +86,9 @@ func (s *site) signedIn(h handler) handler {
 		if r.Method == http.MethodPost && r.PathValue("id") == "" {
 			next = "/upload"
 		}
+		if r.Method == http.MethodPost && r.query.Has("next") {
+			next = r.next().With()
+		}
 		return redirect(w, r, link("/login", "next", next))
 	}
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/niclstream/niclstream/internal/web/access"
@@ -31,6 +32,8 @@ const (
 	filesEach      = 8
 	readingsAtOnce = 2
 	exportsAtOnce  = 2
+	changesAtOnce  = 2
+	rankingsAtOnce = 2
 )
 
 const (
@@ -41,9 +44,9 @@ const (
 
 type site struct {
 	Config
-	files, readings, exports *gate
-	guesses                  access.Guesses
-	older                    workbookCache
+	files, readings, exports, changes, rankings *gate
+	guesses                                     access.Guesses
+	older                                       workbookCache
 }
 
 // New returns the handler of every page. Without tokens or Dev it admits nobody.
@@ -54,6 +57,7 @@ func New(config Config) http.Handler {
 	s := &site{
 		Config: config, files: newGate(filesEach, nil),
 		readings: newGate(1, make(places, readingsAtOnce)), exports: newGate(1, make(places, exportsAtOnce)),
+		changes: newGate(1, make(places, changesAtOnce)), rankings: newGate(1, make(places, rankingsAtOnce)),
 	}
 	routes := http.NewServeMux()
 	public := func(pattern string, h handler) { routes.Handle(pattern, s.handle(pageTime, h)) }
@@ -82,16 +86,31 @@ func New(config Config) http.Handler {
 	file("POST /drafts", s.keepDraft)
 	file("GET /drafts/{id}", s.showDraft)
 	file("GET /drafts/{id}/failures.csv", s.exportDraft)
-	file("POST /drafts/{id}", s.submitDraft)
+	file("GET /drafts/{id}/corrected.csv", s.downloadDraft)
+	file("GET /drafts/{id}/marked.xlsx", s.downloadDraft)
+	file("GET /drafts/{id}/row", s.showDraftRow)
+	file("POST /drafts/{id}/row", withForm(s.editDraftRow, slices.Concat(optionNames, cellFields, []string{"line", "rows", "page"})...))
+	file("POST /drafts/{id}", withForm(s.submitDraft, slices.Concat(optionNames, []string{"reason"})...))
 	file("POST /check", s.checkFile)
 	file("POST /send", s.sendFile)
 	page("GET /uploads", s.showUploads)
 	page("GET /outcomes", s.showOutcomes)
 	file("GET /outcomes.jsonl", s.exportOutcomes)
+	file("GET /outcomes/corrected.csv", s.downloadUpload)
+	file("GET /outcomes/marked.xlsx", s.downloadUpload)
 	page("GET /failures", s.showFailures)
 	file("GET /failures.csv", s.exportFailures)
 	page("GET /record", s.showRecord)
 	page("GET /sample", s.showSample)
+	page("GET /outstanding", s.showOutstanding)
+
+	file("GET /history", s.showHistory)
+	file("GET /history.jsonl", s.exportHistory)
+	file("POST /correct", s.amends(s.correct, append([]string{"table", "id"}, cellFields...)...))
+	file("POST /waive", s.amends(s.waive, "table", "id", "field", "rule", "all", "upload", "lab", "before", "shown"))
+	file("POST /undo", s.amends(undo, "amendment"))
+	file("POST /restore", s.amends(restore, "table", "id", "version"))
+	file("POST /withdraw", withForm(s.withdraw, "table", "upload", "lab", "id", "wait"))
 
 	page("GET /rules", forOperators(s.showRules))
 	file("GET /rules/table", forOperators(s.showTableRules))

@@ -6,10 +6,12 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/amend"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
+	"github.com/niclstream/niclstream/internal/web/draft"
 	"github.com/niclstream/niclstream/internal/web/preview"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -28,7 +30,18 @@ type submission struct {
 	plan     *upload.Plan
 	survey   *preview.Survey
 	leave    func()
+	// edits are those of a draft, and corrections those of them that fit the file.
+	edits       []draft.Edit
+	corrections []amend.Edit
 }
+
+// A repeatedKeys says what becomes of a file that has a key twice.
+type repeatedKeys bool
+
+const (
+	refuseRepeatedKeys repeatedKeys = false
+	markRepeatedKeys   repeatedKeys = true
+)
 
 var modes = map[string]upload.Mode{"": upload.Refuse, "replace": upload.Replace, "append": upload.Append}
 
@@ -55,12 +68,13 @@ func (r *request) fileOptions() (file.Options, error) {
 }
 
 // prepare reads a file through, and sends nothing. The submission must be closed.
-func (s *site) prepare(r *request, content file.Content) (_ *submission, err error) {
+func (s *site) prepare(r *request, content file.Content, repeats repeatedKeys) (_ *submission, err error) {
 	ctx := r.Context()
 	options, err := r.fileOptions()
 	if err != nil {
 		return nil, err
 	}
+	options.ListRepeatedKeys = bool(repeats)
 	sub := &submission{mode: modes[r.query.Get("mode")]}
 	if sub.leave, err = s.readings.enter(r); err != nil {
 		return nil, err
@@ -119,7 +133,29 @@ func (sub *submission) upload() sink.Upload {
 }
 
 func (sub *submission) judge(ctx context.Context, visit func(cells []string, o *worksheet.Outcome) error) error {
-	return sub.survey.Judge(ctx, sub.mode == upload.Replace, visit)
+	return sub.survey.Judge(ctx, sub.replaces(), visit)
+}
+
+func (sub *submission) replaces() bool { return sub.mode == upload.Replace }
+
+// judgeOverwriting is judge that also says what each row does to the row that has its key, and sums that up.
+func (s *site) judgeOverwriting(r *request, sub *submission, visit func(cells []string, o *worksheet.Outcome, overwrite string) error) ([]string, error) {
+	if sub.survey.Forbidden > 0 { // The file will replace nothing, and its sender may not learn whose the rows are.
+		return nil, sub.judge(r.Context(), func(cells []string, o *worksheet.Outcome) error { return visit(cells, o, "") })
+	}
+	overwrites, err := upload.FindOverwrites(r.Context(), s.Stream, s.DB, sub.file)
+	if err != nil {
+		return nil, err
+	}
+	defer overwrites.Close()
+	err = sub.judge(r.Context(), func(cells []string, o *worksheet.Outcome) error {
+		overwrite, err := overwrites.Note(o.RecordID, o.Line, o.Status)
+		if err != nil {
+			return err
+		}
+		return visit(cells, o, overwrite)
+	})
+	return overwrites.Warnings(), err
 }
 
 // effect returns what the file does to its upload. It uses the counts from Postgres
@@ -151,6 +187,10 @@ func (sub *submission) obstacle() error {
 		return refuse(http.StatusForbidden, "%s has %s whose key someone else has sent, the first on line %d. A lab can change only its own rows, so nothing was sent.",
 			sub.file.Name, report.Count(survey.Forbidden, "row"), survey.ForbiddenLine)
 	}
+	if repeats := len(sub.file.RepeatedKeys); repeats > 0 {
+		return refuse(http.StatusBadRequest, "%s has %s with the key of another. A key identifies one row, so nothing was sent.",
+			sub.file.Name, report.Count(repeats, "row"))
+	}
 	if sub.conflict != nil {
 		return sub.conflict
 	}
@@ -162,7 +202,7 @@ func (s *site) send(r *request, sub *submission) (upload.Receipt, error) {
 	if err := sub.obstacle(); err != nil {
 		return upload.Receipt{}, err
 	}
-	if err := sub.survey.FindTakings(r.Context(), sub.mode == upload.Replace); err != nil {
+	if err := sub.survey.FindTakings(r.Context(), sub.replaces()); err != nil {
 		return upload.Receipt{}, err
 	}
 	if takings := sub.survey.Takings; len(takings) > 0 && !r.viewer.Operator {
@@ -171,6 +211,9 @@ func (s *site) send(r *request, sub *submission) (upload.Receipt, error) {
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.Context()), fileTime)
 	defer cancel()
+	if err := s.sendEdits(ctx, r, sub); err != nil {
+		return upload.Receipt{}, err
+	}
 	receipt, err := sub.plan.Send(ctx, nil)
 	switch {
 	case err == nil:

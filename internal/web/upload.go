@@ -54,6 +54,9 @@ func (s *site) showUpload(w http.ResponseWriter, r *request) error {
 		if body.Uploads, err = s.uploads(r.Context(), filter); err != nil {
 			return err
 		}
+		if err := s.describeUploads(r.Context(), filter, body.Uploads[:min(len(body.Uploads), listRows)]); err != nil {
+			return err
+		}
 	}
 	return s.render(w, r, http.StatusOK, page{Name: "upload", Section: "upload", Title: "Upload a file", Body: body})
 }
@@ -63,7 +66,7 @@ func (s *site) csvTemplate(w http.ResponseWriter, r *request) error {
 }
 
 func (s *site) xlsxTemplate(w http.ResponseWriter, r *request) error {
-	return s.serveTemplate(w, r, ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", starter.XLSX)
+	return s.serveTemplate(w, r, ".xlsx", xlsxType, starter.XLSX)
 }
 
 func (s *site) serveTemplate(w http.ResponseWriter, r *request, extension, contentType string, write func(io.Writer, *worksheet.Worksheet) error) error {

@@ -50,7 +50,7 @@ func TestLongFileIsPaged(t *testing.T) {
 		var records []string
 		for next := []string{path}; len(next) > 0; {
 			page := crew.get(next[0])
-			records, next = append(records, page.find(`href="(/record[^"]*)"`)...), page.find(`rel="next" href="([^"]*)"`)
+			records, next = append(records, page.find(`href="(/record[^"#]*)"`)...), page.find(`rel="next" href="([^"]*)"`)
 		}
 		if slices.Sort(records); len(records) != 250 || len(slices.Compact(records)) != 250 {
 			t.Errorf("the pages of %s list %d records", path, len(records))

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -94,14 +95,5 @@ func message(f worksheet.Failure) string {
 	return f.Field + ": " + f.Message
 }
 
-// awaited returns the tags and barcodes that a failure of a waiting record names.
-func awaited(status worksheet.Status, f worksheet.Failure) []string {
-	if status != worksheet.Waiting || f.Value == "" {
-		return nil
-	}
-	// The message quotes each tag, and so shows whether a bar is part of one.
-	if strings.Contains(f.Message, f.Value) {
-		return []string{f.Value}
-	}
-	return strings.Split(f.Value, "|")
-}
+// day returns a time's date in UTC.
+func day(t time.Time) string { return t.UTC().Format(time.DateOnly) }

@@ -32,7 +32,7 @@ func TestEachReaderGetsItsOwnWordsForOptions(t *testing.T) {
 
 func TestABadOptionIsTheSendersFault(t *testing.T) {
 	for want, options := range map[string]file.Options{
-		"The date order must be dmy or mdy.":                                               {DateOrder: "ymd"},
+		"The date order must be dmy, mdy or ymd.":                                          {DateOrder: "ydm"},
 		"The decimal mark must be point or comma.":                                         {Decimal: "dot"},
 		"The encoding must be a name such as utf-8, windows-1252, macintosh or shift_jis.": {Encoding: "x"},
 	} {

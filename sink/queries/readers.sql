@@ -1,7 +1,7 @@
 -- Returns the outcomes, without values, of at most $3 records that read any of
 -- the keys $1. They are those of lab $2, unless that is null.
 select lab, product, table_name, record_id, version, serial, workbook, upload, line,
-       coalesce(status, ''), null::jsonb, failures, warnings
+       coalesce(status, ''), null::jsonb, failures, warnings, corrected, waived
 from (
     select distinct on (r.key) r.*
     from unnest($1::bigint[]) as k(key),

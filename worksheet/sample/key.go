@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,3 +41,7 @@ func foldRune(r rune) rune {
 	}
 	return least
 }
+
+// Promised returns the key under which a row that is not accepted notes a sample that it would make.
+// No claim has it, so reading it wakes nobody.
+func (k Key) Promised() Key { return KeyOf("\x00promised " + strconv.FormatInt(int64(k), 16)) }

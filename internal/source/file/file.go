@@ -48,6 +48,9 @@ type File struct {
 	Choices string
 	// Warnings are about the file as a whole, such as an unknown column.
 	Warnings []tabular.Error
+	// RepeatedKeys has, for the line of each row that shares its key, the line of another. Such a file
+	// can be checked, but must not be sent: all but the first of those rows have the IDs of rows without a key.
+	RepeatedKeys map[int]int
 
 	content  Content
 	unpacked *tabular.Unpacked

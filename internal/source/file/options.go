@@ -23,6 +23,8 @@ type Options struct {
 	Decimal   tabular.DecimalMark
 	Sheet     string
 	Encoding  string
+	// ListRepeatedKeys has a key twice listed in [File.RepeatedKeys], and not refused.
+	ListRepeatedKeys bool
 }
 
 // withYears adds the century to an order, if one is given.

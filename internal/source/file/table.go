@@ -2,6 +2,7 @@ package file
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -43,7 +44,7 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 		f.warn(0, "there are no rows under the header")
 	}
 	if len(t.keys) > 0 {
-		return t.checkKeys(ctx)
+		return t.checkKeys(ctx, options.ListRepeatedKeys)
 	}
 	return nil
 }
@@ -116,9 +117,11 @@ func (t *tableFile) survey(ctx context.Context, options Options) error {
 	return errors.Join(dateErr, numberErr)
 }
 
-// checkKeys refuses a key twice. It needs the date order and the decimal mark,
+// checkKeys refuses a key twice, or lists it. It needs the date order and the decimal mark,
 // and so a reading of its own.
-func (t *tableFile) checkKeys(ctx context.Context) error {
+func (t *tableFile) checkKeys(ctx context.Context, list bool) error {
+	const mostListed = 100_000
+	t.RepeatedKeys = map[int]int{}
 	lines, err := spill.NewTable(t.Inputs)
 	if err != nil {
 		return err
@@ -131,7 +134,9 @@ func (t *tableFile) checkKeys(ctx context.Context) error {
 			return nil
 		}
 		before, err := lines.Set(spill.KeyOf([]byte(id)), uint64(row.Line))
-		if err == nil && before != 0 {
+		if err == nil && before != 0 && list && len(t.RepeatedKeys) < mostListed {
+			t.RepeatedKeys[row.Line], t.RepeatedKeys[int(before)] = int(before), cmp.Or(t.RepeatedKeys[int(before)], row.Line)
+		} else if err == nil && before != 0 {
 			return t.fault(row.Line, "this row has the same key as line %d (%s: %s); a key identifies one row, so remove or correct one of them",
 				before, strings.Join(t.keys, ", "), quote(id))
 		}
@@ -161,7 +166,7 @@ func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 	return t.scan(ctx, func(row *tabular.Row) error {
 		out.Input, out.Cells, out.Content = t.input(row), row.Cells, ids.content(row)
 		keyed := false
-		if len(t.keys) > 0 {
+		if other := t.RepeatedKeys[row.Line]; len(t.keys) > 0 && (other == 0 || other > row.Line) {
 			out.Input.ID, keyed = t.table.Key(out.Input)
 		}
 		if keyed {

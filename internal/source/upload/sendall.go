@@ -14,15 +14,17 @@ import (
 )
 
 // SendAll sends files in order, or none if any is refused, and logs what became
-// of each. It returns the last messages sent, for [pipeline.AwaitSent].
-func SendAll(ctx context.Context, client *stream.Client, mode Mode, files file.Files, log report.SendLog) ([]pipeline.Sent, error) {
+// of each, after warning of what it does to the rows of others. It returns the last messages sent, for [pipeline.AwaitSent].
+func SendAll(ctx context.Context, client *stream.Client, openDB Database, mode Mode, files file.Files, log report.SendLog) ([]pipeline.Sent, error) {
 	plans, err := Prepare(ctx, client, mode, files...)
 	if err != nil {
 		return nil, NothingSent(err)
 	}
 	var last []pipeline.Sent
+	warner := &warner{Trial{Client: client, Replace: mode == Replace}, openDB, log}
 	for _, plan := range plans {
 		name := plan.File.Name
+		warner.warn(ctx, plan.File)
 		receipt, err := plan.Send(ctx, func(effect Effect) { log.Replacing(name, effect.Others, effect.Others+effect.Shared) })
 		if err != nil {
 			if !errors.Is(err, invalid.Err) {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/record"
-	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -22,9 +21,13 @@ type Trial struct {
 	File   *file.File
 	// Replace has the upload's other rows count as deleted.
 	Replace bool
+	// Draft, if set, is a correction that counts as sent with the file.
+	Draft *record.Amendment
+	// Typed, if set, gives what is handed back with a row's outcome, in place of its cells.
+	Typed func(*file.Row) []string
 }
 
-// Run first tells settled of the samples that the file would take from others, and then visits each row.
+// Run first tells settled, unless it is nil, of the samples that the file would take from others, and then visits each row.
 func (t Trial) Run(ctx context.Context, settled func([]judge.Taking) error, visit judge.Visitor) error {
 	f := t.File
 	feed := &judge.Feed{
@@ -38,6 +41,7 @@ func (t Trial) Run(ctx context.Context, settled func([]judge.Taking) error, visi
 		}
 		trial := judge.NewTrial(&judge.Book{Workbook: f.Workbook}, snapshot)
 		defer trial.Close()
+		trial.Amend(t.Draft)
 		if t.Replace {
 			replaced := record.Upload{Product: f.Worksheets[0].Product(), Table: f.Worksheets[0].Table(), Lab: f.Lab, Name: f.Upload}
 			makers, err := snapshot.Makers(ctx, replaced)
@@ -47,6 +51,9 @@ func (t Trial) Run(ctx context.Context, settled func([]judge.Taking) error, visi
 			trial.Replace(replaced, extent.Last, makers)
 		}
 		sending := judge.Sending{After: extent.Last, Received: time.Now().UTC().Truncate(time.Microsecond), Settled: func() error {
+			if settled == nil {
+				return nil
+			}
 			takings, err := trial.Takings(ctx, f.Lab)
 			if err != nil {
 				return err
@@ -60,7 +67,11 @@ func (t Trial) Run(ctx context.Context, settled func([]judge.Taking) error, visi
 // read gives the rows as they would be sent, so that one which is stored already is recognized.
 func (t Trial) read(ctx context.Context, _ judge.Reading, visit func(*judge.Message) error) error {
 	return t.File.EachRow(ctx, "", func(row *file.Row) error {
-		return visit(&judge.Message{Sheet: row.Worksheet, Kind: row.Kind(), Input: row.Sent(), Typed: slices.Clone(row.Cells)})
+		typed := row.Cells
+		if t.Typed != nil {
+			typed = t.Typed(row)
+		}
+		return visit(&judge.Message{Sheet: row.Worksheet, Kind: row.Kind(), Input: row.Sent(), Typed: slices.Clone(typed)})
 	})
 }
 
@@ -107,33 +118,3 @@ func (t Trial) mayTake(ctx context.Context) (bool, error) {
 func makesSamples(f *file.File) bool {
 	return slices.ContainsFunc(f.Worksheets, (*worksheet.Worksheet).MakesSamples)
 }
-
-// WarnOfTakings logs the samples that files would take from the rows of others. openDB gives nil
-// if there is no database. Sending needs none, so its trouble is only another warning.
-func WarnOfTakings(ctx context.Context, client *stream.Client, openDB func(context.Context) (*sink.DB, error), mode Mode, files file.Files, log report.SendLog) {
-	const connectTime = 5 * time.Second
-	for _, f := range files {
-		if !makesSamples(f) {
-			continue
-		}
-		connecting, cancel := context.WithTimeout(ctx, connectTime)
-		db, err := openDB(connecting)
-		cancel()
-		var takings []judge.Taking
-		if err == nil && db != nil {
-			takings, err = Trial{client, db, f, mode == Replace}.Takings(ctx)
-		}
-		if err != nil && !sink.IsUnmigrated(err) {
-			log.Unchecked(f.Name, err)
-			return
-		}
-		for _, taking := range takings[:min(len(takings), mostTakingsTold)] {
-			log.Warning(f.Name, DescribeTaking(&taking, true))
-		}
-		if more := len(takings) - mostTakingsTold; more > 0 {
-			log.Warning(f.Name, "it takes "+report.Count(more, "more sample")+" from the rows of others")
-		}
-	}
-}
-
-const mostTakingsTold = 20

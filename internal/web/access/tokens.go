@@ -22,6 +22,8 @@ const minTokenLength = 16
 // A Viewer is an operator, who sees everything, a reader or a lab.
 type Viewer struct {
 	Operator bool
+	// Name is an operator's, which amendments record. It may be empty.
+	Name string
 	// Reader sees the accepted rows of every lab, and the releases.
 	Reader bool
 	Lab    string
@@ -49,12 +51,12 @@ type grant struct {
 	viewer Viewer
 }
 
-// Parse reads the operators' tokens and the labs' NAME=TOKEN pairs. In each,
-// entries stand one a line or are joined by semicolons.
+// Parse reads the operators' tokens, which may have names, and the labs' NAME=TOKEN
+// pairs. In each, entries stand one a line or are joined by semicolons.
 func Parse(operators, labs string) (Tokens, error) {
 	var t Tokens
-	for i, token := range entries(operators) {
-		if err := t.add(token, Viewer{Operator: true}); err != nil {
+	for i, entry := range entries(operators) {
+		if err := t.addOperator(entry); err != nil {
 			return Tokens{}, fmt.Errorf("entry %d of NICL_OPERATOR_TOKEN %w", i+1, err)
 		}
 	}
@@ -95,14 +97,37 @@ func entries(text string) (found []string) {
 	return found
 }
 
+// addOperator takes a token, or NAME=TOKEN. A token may itself have an equals sign, and
+// nothing tells the two apart. So an entry that could be a token also counts whole, with no name.
+func (t *Tokens) addOperator(entry string) error {
+	name, token, _ := strings.Cut(entry, "=")
+	name, token = strings.TrimSpace(name), strings.TrimSpace(token)
+	wholeErr := t.add(entry, Viewer{Operator: true})
+	isPadding := strings.Trim(token, "=") == ""
+	if name == "" || isPadding || wholeErr == nil && len(token) < minTokenLength {
+		return wholeErr
+	}
+	if err := checkName(name); err != nil {
+		return err
+	}
+	return t.add(token, Viewer{Operator: true, Name: name})
+}
+
+func checkName(name string) error {
+	if len(name) > stream.MaxNameBytes || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("has a name that is not plain UTF-8 text of at most %d bytes", stream.MaxNameBytes)
+	}
+	return nil
+}
+
 func (t *Tokens) addLab(entry string) error {
 	lab, token, paired := strings.Cut(entry, "=")
 	lab = strings.TrimSpace(lab)
 	if !paired || lab == "" {
 		return errors.New("is not of the form NAME=TOKEN")
 	}
-	if len(lab) > stream.MaxNameBytes || !utf8.ValidString(lab) || strings.ContainsFunc(lab, unicode.IsControl) {
-		return fmt.Errorf("has a name that is not plain UTF-8 text of at most %d bytes", stream.MaxNameBytes)
+	if err := checkName(lab); err != nil {
+		return err
 	}
 	return t.add(strings.TrimSpace(token), Viewer{Lab: lab})
 }

@@ -79,3 +79,16 @@ func TestReadersTokensMayHaveNames(t *testing.T) {
 		t.Errorf("a short token gave %v", err)
 	}
 }
+
+func TestOperatorsTokensMayHaveNames(t *testing.T) {
+	const short, long = "0123456789abcdef=xyz", "abc=0123456789abcdef"
+	tokens := parse(t, "Ada Lovelace = "+first+";"+second+";"+short+";"+long, "")
+	for token, name := range map[string]string{first: "Ada Lovelace", second: "", short: "", long: "", long[4:]: "abc"} {
+		if viewer, _ := tokens.ByToken(token); viewer != (access.Viewer{Operator: true, Name: name}) {
+			t.Errorf("%s is %+v", token, viewer)
+		}
+	}
+	if _, ok := tokens.ByToken("xyz"); ok {
+		t.Error("the short end of a token admits")
+	}
+}

@@ -91,8 +91,10 @@ func (s *Shelf) makeRoom(ctx context.Context, needed uint64) error {
 		if needed += d.Size; needed <= bytesPerOwner && i+1 < draftsPerOwner {
 			continue
 		}
-		if err := s.bucket.Delete(ctx, d.Name); err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
-			return err
+		for _, name := range []string{d.Name, editsOf(d.Name)} {
+			if err := s.bucket.Delete(ctx, name); err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
+				return err
+			}
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package preview
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/niclstream/niclstream/internal/judge"
@@ -13,7 +14,7 @@ import (
 const ruleTaking = "sample"
 
 func (s *Survey) trial(replace bool) upload.Trial {
-	return upload.Trial{Client: s.client, DB: s.db, File: s.file, Replace: replace}
+	return upload.Trial{Client: s.client, DB: s.db, File: s.file, Replace: replace, Draft: s.Draft, Typed: s.Typed}
 }
 
 // FindTakings sets Takings, without the work of judging every row.
@@ -44,7 +45,12 @@ func (s *Survey) Judge(ctx context.Context, replace bool, visit func(cells []str
 			s.noteTaking(&row.Outcome, taking)
 		}
 		if forbidden != 0 {
-			s.forbid(&row.Outcome)
+			s.rejectKey(&row.Outcome, "someone else has sent a row with this key, and a lab can change only its own; correct the key, or remove the row")
+		}
+		if other := s.file.RepeatedKeys[row.Outcome.Line]; other != 0 {
+			// That the two rows also make the same sample is no second mistake.
+			row.Outcome.Failures = slices.DeleteFunc(slices.Clone(row.Outcome.Failures), s.isKeysOwnSample)
+			s.rejectKey(&row.Outcome, fmt.Sprintf("this row has the same key as line %d; a key identifies one row, so remove or correct one of them in the file", other))
 		}
 		return visit(cells, &row.Outcome)
 	})
@@ -63,12 +69,17 @@ func (s *Survey) noteTaking(o *worksheet.Outcome, taking *judge.Taking) {
 	o.Status, o.Values, o.Failures = worksheet.Rejected, nil, []worksheet.Failure{note}
 }
 
-func (s *Survey) forbid(o *worksheet.Outcome) {
+func isKey(f worksheet.Field) bool { return f.Roles.Has(worksheet.RoleKey) }
+
+func (s *Survey) isKeysOwnSample(f worksheet.Failure) bool {
+	return f.Rule == "DOES_NOT_EXIST" && slices.ContainsFunc(s.table.Fields(), func(field worksheet.Field) bool { return field.Name == f.Field && isKey(field) })
+}
+
+// rejectKey rejects a row for its key.
+func (s *Survey) rejectKey(o *worksheet.Outcome, message string) {
 	fields := s.table.Fields()
-	key := slices.IndexFunc(fields, func(f worksheet.Field) bool { return f.Roles.Has(worksheet.RoleKey) })
-	failure := worksheet.Failure{Rule: worksheet.RuleKey, Value: o.RecordID,
-		Message: "someone else has sent a row with this key, and a lab can change only its own; correct the key, or remove the row"}
-	if key >= 0 {
+	failure := worksheet.Failure{Rule: worksheet.RuleKey, Value: o.RecordID, Message: message}
+	if key := slices.IndexFunc(fields, isKey); key >= 0 {
 		failure.Field = fields[key].Name
 	}
 	o.Status, o.Values, o.Failures = worksheet.Rejected, nil, append([]worksheet.Failure{failure}, o.Failures...)

@@ -26,6 +26,10 @@ type Survey struct {
 	Forbidden, ForbiddenLine int
 	// Takings are the samples that the file would take from the rows of others.
 	Takings []judge.Taking
+	// Draft, if set, is a correction that counts as sent with the file.
+	Draft *record.Amendment
+	// Typed, if set, gives what Judge visits in place of a row's cells.
+	Typed func(*file.Row) []string
 
 	client *stream.Client
 	db     *sink.DB

@@ -1,5 +1,5 @@
 // The pages work without this script. It checks a file as soon as it is chosen,
-// and says so while a large one travels.
+// says so while a large one travels, and saves a few clicks.
 "use strict";
 
 for (const form of document.querySelectorAll("form.file")) {
@@ -43,4 +43,11 @@ for (const focus of document.querySelectorAll(".lineage [aria-current]")) {
   const frame = focus.closest(".lineage");
   const box = focus.getBBox();
   frame.scrollLeft = box.x + box.width / 2 - frame.clientWidth / 2;
+}
+
+// An editor opens with its cell ready for typing.
+for (const editor of document.querySelectorAll(".editor")) {
+  editor.addEventListener("toggle", (event) => {
+    if (event.newState === "open") editor.querySelector("input:not([type=hidden]), select, textarea")?.focus();
+  });
 }
