@@ -49,13 +49,13 @@ var (
 func NextChecks(w io.Writer, checks [][]string) {
 	fmt.Fprintln(w, "\nNext, edit the rules in a spreadsheet, and run:")
 	for _, arguments := range checks {
-		command := "  nicl check"
+		command := []string{"nicl", "check"}
 		for _, argument := range arguments {
 			if !safeInShell.MatchString(argument) {
 				argument = "'" + strings.ReplaceAll(argument, "'", `'\''`) + "'"
 			}
-			command += " " + argument
+			command = append(command, argument)
 		}
-		fmt.Fprintln(w, Printable(command))
+		fmt.Fprintln(w, " ", Printable(strings.Join(command, " ")))
 	}
 }

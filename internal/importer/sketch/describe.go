@@ -46,7 +46,7 @@ func (t *table) facts(c *column) []string {
 
 // noteFields points to the choices that change what a cell means.
 func (d *draft) noteFields(t *table) {
-	var local, empty []string
+	var local, empty, numbered []string
 	for _, c := range t.columns {
 		if len(c.odd) > 0 {
 			d.note("%s.%s also has %s, which it takes as blank, with a warning. Correct those cells, or make its type text.", t.name, c.name, some(c.odd))
@@ -63,9 +63,15 @@ func (d *draft) noteFields(t *table) {
 		if c.kind == dateTime && c.zoned < c.timed {
 			local = append(local, c.name)
 		}
+		if isValue(c.header) {
+			numbered = append(numbered, c.header)
+		}
 		if c.filled == 0 {
 			empty = append(empty, c.name)
 		}
+	}
+	if len(numbered) > 0 {
+		d.note("%s has columns named %s. If the file has no header, its first record is not read: add one, and draft again.", t.name, some(numbered))
 	}
 	if len(local) > 0 {
 		d.note("%s has times without a zone, which are read as UTC: %s. For local times, see CONVERT_TO_UTC.", t.name, some(local))

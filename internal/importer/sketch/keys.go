@@ -49,6 +49,10 @@ func (d *draft) findLinks() {
 	}
 }
 
+func (t *table) hasSheets() bool {
+	return slices.ContainsFunc(t.sources, func(s *source) bool { return s.sheet != "" })
+}
+
 func (t *table) isLinked(parent *table) bool {
 	return slices.ContainsFunc(t.columns, func(c *column) bool { return c.linksTo == parent })
 }
@@ -78,7 +82,13 @@ func (d *draft) link(child, parent *table, target *column, known []uint64) {
 		if byTable {
 			target.name = parent.names.claim(c.name) // GROUP needs one name in both tables
 		}
-		c.name, c.linksTo = target.name, parent
+		c.name = target.name
+		if child.hasSheets() || parent.hasSheets() { // a check reads one sheet, so every row would warn
+			d.note("Suggested link: %s.%s names a row of %s. With the sheets saved as files of their own, this check warns if there is none: %s",
+				child.name, c.name, parent.name, c.linkCheck(parent))
+			return
+		}
+		c.linksTo = parent
 		d.note("%s.%s names a row of %s, and warns if there is none. Check and send the two together.", child.name, c.name, parent.name)
 		return
 	}

@@ -79,40 +79,46 @@ func (d *draft) addSource(ctx context.Context, s *source, data *tabular.Unpacked
 	}
 	defer reader.Close()
 	header := reader.Header()
-	units, hasRows, err := describe(reader)
+	columns, hasRows, err := describe(reader)
 	isProse := len(header) == 1 && s.sheet != d.Reading.Sheet
 	switch {
 	case err != nil:
 		return err
 	case !hasRows || isProse:
 		return &tabular.Error{File: s.content.Name, Message: errNoTable.Error(), Err: errNoTable}
-	case looksLikeRecord(header):
+	case looksLikeRecord(header, columns):
 		return &tabular.Error{File: s.content.Name, Line: reader.HeaderLine(),
 			Message: "this row holds values, where the columns' names should be; add a header row above it"}
 	}
 	t := d.tableFor(s, header)
 	for i, c := range s.columns {
 		if c != nil && c.units == "" {
-			c.units = units[i]
+			c.units = columns[i].Unit
 		}
 	}
 	return t.profile(ctx, s, reader)
 }
 
-// looksLikeRecord tells a file that has no header. Years alone are names, in a table that has a column for each.
-func looksLikeRecord(header []string) bool {
+// looksLikeRecord tells a file that has no header: all its names are values, or a column of dates is named by one.
+func looksLikeRecord(header []string, columns []tabular.Column) bool {
 	values := 0
-	for _, name := range header {
-		if (isNumber(name) || plainDate(name) != "") && !yearPattern.MatchString(name) {
-			values++
+	for i, name := range header {
+		if columns[i].Holds == tabular.Dates && plainDate(name) != "" {
+			return true
 		}
+		values += count(isValue(name))
 	}
 	return values == len(header)
 }
 
+// isValue reports whether a header is a number or a date. A year is a name, in a table that has a column for each.
+func isValue(header string) bool {
+	return (isNumber(header) || plainDate(header) != "") && !yearPattern.MatchString(header)
+}
+
 // describe tells the reader what the first rows hold, so that it passes over a
-// row of units as it will in a check. It returns those units.
-func describe(reader *tabular.Reader) (units []string, hasRows bool, err error) {
+// row of units as it will in a check. It returns the columns, with those units.
+func describe(reader *tabular.Reader) (columns []tabular.Column, hasRows bool, err error) {
 	const sampleRows, mostUnitRows = 200, 2
 	var sample []tabular.Row
 	for len(sample) < sampleRows {
@@ -122,7 +128,7 @@ func describe(reader *tabular.Reader) (units []string, hasRows bool, err error) 
 		}
 		sample = append(sample, tabular.Row{Line: row.Line, Cells: slices.Clone(row.Cells)})
 	}
-	columns := make([]tabular.Column, len(reader.Header()))
+	columns = make([]tabular.Column, len(reader.Header()))
 	for i := range columns {
 		var p profile
 		for _, row := range sample[min(mostUnitRows, max(len(sample)-1, 0)):] {
@@ -130,23 +136,22 @@ func describe(reader *tabular.Reader) (units []string, hasRows bool, err error) 
 		}
 		columns[i].Holds = p.holds()
 	}
-	if err := reader.Describe(columns); err != nil {
+	if err := reader.Describe(slices.Clone(columns)); err != nil {
 		return nil, false, err
 	}
-	units = make([]string, len(columns))
 	first, err := reader.Next()
 	if errors.Is(err, io.EOF) {
-		return units, false, nil
+		return columns, false, nil
 	}
 	if err != nil {
 		return nil, false, err
 	}
 	if len(sample) > 0 && sample[0].Line < first.Line {
 		for i, cell := range sample[0].Cells {
-			units[i] = unitInRow(cell)
+			columns[i].Unit = unitInRow(cell)
 		}
 	}
-	return units, true, reader.Rewind()
+	return columns, true, reader.Rewind()
 }
 
 // profile is the first reading of a source, before any type is known.

@@ -118,10 +118,14 @@ func (t *table) check(c *column) string {
 			c.least.literal(), c.most.literal(), literal(c.name+" is "), literal("; it is usually from "+c.span())))
 	}
 	if c.linksTo != nil {
-		blocks = append(blocks, fmt.Sprintf("[IF IS_NOT_BLANK & COUNT(GROUP(%s, %s)) = 0, WARN(%s)]",
-			literal(c.linksTo.name+"."+c.name), c.name, literal("no row of "+c.linksTo.name+" has this "+c.name)))
+		blocks = append(blocks, c.linkCheck(c.linksTo))
 	}
 	return strings.Join(blocks, "")
+}
+
+// linkCheck gives a warning that goes on to name the table and the value.
+func (c *column) linkCheck(parent *table) string {
+	return fmt.Sprintf("[IF IS_NOT_BLANK & COUNT(GROUP(%s, %s)) = 0, WARN(%s)]", literal(parent.name+"."+c.name), c.name, literal(c.name+" is not known"))
 }
 
 func (c *column) span() string { return c.least.literal() + " to " + c.most.literal() }
