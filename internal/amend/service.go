@@ -66,6 +66,9 @@ func (s *Service) send(ctx context.Context, a *record.Amendment) (Receipt, error
 	if err := a.Validate(); err != nil {
 		return Receipt{}, refuse(ErrRefused, "%w", err)
 	}
+	if err := s.checkTakings(ctx, a); err != nil {
+		return Receipt{}, err
+	}
 	err := s.Stream.SendAmendment(ctx, a)
 	if errors.Is(err, stream.ErrTooLarge) {
 		err = refuse(ErrRefused, "%w", err)

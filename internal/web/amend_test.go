@@ -1,13 +1,14 @@
 package web_test
 
 import (
-	"bytes"
 	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/niclstream/niclstream/internal/web"
@@ -95,6 +96,7 @@ func TestWhoMayAmend(t *testing.T) {
 	corrected, waived := crew.amend("/correct", append(correction, "by", "someone else")...), operator.amend("/waive", append(waiver, "by", "Grace")...)
 	d.browser(operatorToken).get("/failures", "status", "waived").says("by Grace")
 	crew.get("/history.jsonl", "table", "cores", "id", "ALDER_02-B").hides("someone else")
+	d.browser(soilToken).check("theirs.csv", readFile(t, examplePath(t, "records", "cores.csv"))).says("someone else has sent").hides("typo", "Grace", "is corrected")
 	crew.postForm("/correct", correction...).is(http.StatusConflict)
 	soil.postForm("/undo", "amendment", corrected, "reason", "r").is(http.StatusNotFound)
 	crew.postForm("/undo", "amendment", waived, "reason", "r").is(http.StatusForbidden)
@@ -112,6 +114,15 @@ func TestWarnedAndWaivedRowsStayVisible(t *testing.T) {
 	operator.get("/uploads").says("1 warned", "2 waived")
 	operator.get(crewCores).says("Every row is accepted, but 1 with a warning, and 2 in spite of a failure.", "Fahrenheit")
 	operator.get("/failures", "status", "waived", "rule", "LOV").says("Accepted anyway: horizon", "as measured").hides("81.4")
+	conn, err := pgx.Connect(t.Context(), d.DatabaseURL)
+	must(t, err)
+	defer conn.Close(t.Context())
+	var warned, waived string
+	must(t, conn.QueryRow(t.Context(), `select (select record_id || ' ' || field from nicl.warning),
+		(select record_id || ' ' || "by" || ' ' || reason from nicl.waived where rule = 'LOV' and at is not null)`).Scan(&warned, &waived))
+	if warned != "MESA_02-A soilTemp" || waived != "ALDER_02-B operator as measured" {
+		t.Errorf("the views have %q and %q", warned, waived)
+	}
 	d.script(crewToken).get("/failures.csv", "status", "warned").says("MESA_02-A,warned,Field crew,cores.csv,9,soilTemp")
 	d.script(soilToken).get("/failures.csv", "status", "warned").hides("MESA")
 	d.script(crewToken).send("extra.csv", strings.Replace(coresHeader, "remarks", "colour", 1)+core("ALDER_01-Z"))
@@ -124,7 +135,8 @@ func TestADraftIsCorrectedAndItsFileKept(t *testing.T) {
 	crew := d.browser(crewToken)
 	page := crew.check("cores.csv", coresHeader+misspelt("ALDER_01-A")+misspelt("ALDER_01-B")+strings.TrimSuffix(misspelt("ALDER_01-C"), "\n")+"=1+1\n")
 	row := page.says("3 with mistakes", "Apply to all 3").find(`action="([^"]*/row[^"]*)"`)[0]
-	book, err := excelize.OpenReader(bytes.NewReader([]byte(crew.get(page.find(`href="([^"]*marked.xlsx[^"]*)"`)[0]).body)))
+	marked := crew.get(page.find(`href="([^"]*marked.xlsx[^"]*)"`)[0]).body
+	book, err := excelize.OpenReader(strings.NewReader(marked))
 	must(t, err)
 	defer book.Close()
 	comments, err := book.GetComments("Data")
@@ -132,6 +144,8 @@ func TestADraftIsCorrectedAndItsFileKept(t *testing.T) {
 	if text, _ := book.GetCellValue("Data", "H4"); text != "=1+1" || len(comments) != 3 || comments[0].Cell != "D2" || !strings.Contains(comments[0].Text, "organik") {
 		t.Errorf("the marked file has the cell %q and the notes %+v", text, comments)
 	}
+
+	d.script(crewToken).postFile("/check", "cores.xlsx", marked).is(http.StatusUnprocessableEntity).says("3 rejected").hides("warning")
 
 	crew.postForm(row, "cell.coreID", "X").is(http.StatusBadRequest).says("key field")
 	d.browser(soilToken).postForm(row, "cell.horizon", "mineral").is(http.StatusNotFound)
@@ -220,4 +234,17 @@ func TestSamplesAreFoundByPartAndByWantOfAResult(t *testing.T) {
 	d.script(soilToken).send("typo.csv", moistureHeader+"ALDER_01-C0RE,2025-06-13 09:00,5,2\n")
 	operator.get("/failures", "upload", "typo.csv").says("No row that would make it has been sent. Near to it: ALDER_01-CORE")
 	soil.get("/failures", "upload", "typo.csv").hides("ALDER_01-CORE")
+}
+
+func TestALabsCorrectionTakesNoSampleOfAnother(t *testing.T) {
+	t.Parallel()
+	const rules = "productID,table,fieldName,dataType,entryValidationRulesParser\nP,vials,tag,string,[DOES_NOT_EXIST]\n"
+	d := startIdle(t, fstest.MapFS{"vials.csv": {Data: []byte(rules)}})
+	d.StartWorker()
+	crew := d.script(crewToken)
+	id := crew.send("vials.csv", "tag\nA1\n", "format", "jsonl").find(`"record_id":"([^"]*)"`)[0]
+	d.script(soilToken).send("vials.csv", "tag\nB1\n").is(http.StatusOK)
+	crew.postForm("/correct", "table", "vials", "id", id, "cell.tag", "b1", "reason", "typo").is(http.StatusForbidden).says("from someone else's row")
+	crew.amend("/correct", "table", "vials", "id", id, "cell.tag", "A2", "reason", "typo")
+	d.browser(operatorToken).get("/").says("2 accepted", "0 rejected")
 }

@@ -1,10 +1,12 @@
 package web
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/triage"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -82,24 +84,44 @@ func (s *site) countAlike(r *request, rows []*shownRow) error {
 		}
 	}
 	for u, notes := range byUpload {
-		values := make([]string, len(notes))
-		for i, n := range notes {
-			values[i] = n.Value
-		}
-		counts, err := s.DB.CountAlike(r.Context(), sink.Filter{Product: u.Product, Table: u.Table, Lab: &u.Lab, Upload: u.Name}, values)
-		if err != nil {
+		if err := s.countAlikeIn(r.Context(), sink.Filter{Product: u.Product, Table: u.Table, Lab: &u.Lab, Upload: u.Name}, notes); err != nil {
 			return err
-		}
-		for _, n := range notes {
-			n.Fix.setAlike(counts[likeness(n.Failure)])
 		}
 	}
 	return nil
 }
 
+// countAlikeIn has to read every failure of an upload. Where those are too many, its buttons go without a number.
+func (s *site) countAlikeIn(ctx context.Context, upload sink.Filter, notes []*note) error {
+	const mostRead = 10_000
+	kinds, err := s.DB.FailureCounts(ctx, upload)
+	if err != nil {
+		return err
+	}
+	total, ofKind := 0, map[worksheet.Failure]int{}
+	for _, kind := range kinds {
+		total += int(kind.Failures)
+		ofKind[worksheet.Failure{Field: kind.Field, Rule: kind.Rule}] += int(kind.Failures)
+	}
+	var values []string
+	for _, n := range notes {
+		if ofKind[worksheet.Failure{Field: n.Field, Rule: n.Rule}] > 1 {
+			n.Fix.Alike, values = "Apply to all like it", append(values, n.Value)
+		}
+	}
+	if len(values) == 0 || total > mostRead {
+		return nil
+	}
+	counts, err := s.DB.CountAlike(ctx, upload, values)
+	for _, n := range notes {
+		n.Fix.setAlike(counts[likeness(n.Failure)])
+	}
+	return err
+}
+
 func (f *fix) setAlike(count int) {
-	if count > 1 {
-		f.Alike = count
+	if f.Alike = ""; count > 1 {
+		f.Alike = "Apply to all " + report.Number(count)
 	}
 }
 

@@ -81,8 +81,8 @@ type fix struct {
 	Text  string
 	// Unsent tells that the row is a draft's, whose corrections get their reason when it is submitted.
 	Unsent bool
-	// Alike counts the rows of the file that fail so with this very cell, if they are several.
-	Alike int
+	// Alike labels the button for all rows of the file that fail so with this very cell. It is empty if this is the only one.
+	Alike string
 	// Offers are cells that one click puts in.
 	Offers []offer
 }

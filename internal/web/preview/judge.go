@@ -45,6 +45,7 @@ func (s *Survey) Judge(ctx context.Context, replace bool, visit func(cells []str
 			s.noteTaking(&row.Outcome, taking)
 		}
 		if forbidden != 0 {
+			hideAmendments(&row.Outcome)
 			s.rejectKey(&row.Outcome, "someone else has sent a row with this key, and a lab can change only its own; correct the key, or remove the row")
 		}
 		if other := s.file.RepeatedKeys[row.Outcome.Line]; other != 0 {
@@ -67,6 +68,14 @@ func (s *Survey) noteTaking(o *worksheet.Outcome, taking *judge.Taking) {
 	}
 	note.Message += "; correct the tag, or ask the data manager to send the file"
 	o.Status, o.Values, o.Failures = worksheet.Rejected, nil, []worksheet.Failure{note}
+}
+
+// hideAmendments removes what a row shows of the amendments of someone else's row with its key.
+func hideAmendments(o *worksheet.Outcome) {
+	if len(o.Corrected) > 0 {
+		o.Failures, o.Warnings = nil, nil // They may quote a corrected cell.
+	}
+	o.Corrected, o.Waived = nil, nil
 }
 
 func isKey(f worksheet.Field) bool { return f.Roles.Has(worksheet.RoleKey) }
