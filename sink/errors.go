@@ -18,6 +18,7 @@ const (
 	codeNoSchema        = "3F000"
 	codeSerialization   = "40001"
 	codeDeadlock        = "40P01"
+	codeNoColumn        = "42703"
 	codeNoTable         = "42P01"
 	codeOverLimit       = "54000"
 	codeTooDeep         = "54001"

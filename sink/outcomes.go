@@ -102,15 +102,28 @@ func (db *DB) Failures(ctx context.Context, filter Filter, page Page, visit func
 	})
 }
 
-const outcomeColumns = `lab, product, table_name, record_id, version, serial, workbook, upload, line, status, data, failures, warnings, corrected, waived`
+const (
+	unamendedColumns = `lab, product, table_name, record_id, version, serial, workbook, upload, line, status, data, failures, warnings`
+	outcomeColumns   = unamendedColumns + `, corrected, waived`
+)
+
+// queryOutcomes visits the outcomes that the end of a query selects from nicl.record. It
+// also reads a schema from before amendments, since a publisher may be upgraded before the workers.
+func (db *DB) queryOutcomes(ctx context.Context, end string, args []any, visit func(string, *worksheet.Outcome) error) error {
+	rows, _ := db.pool.Query(ctx, `select `+outcomeColumns+` from nicl.record `+end, args...)
+	if err := visitOutcomes(rows, visit); sqlState(err) != codeNoColumn {
+		return err
+	}
+	rows, _ = db.pool.Query(ctx, `select `+unamendedColumns+`, null::jsonb, null::jsonb from nicl.record `+end, args...)
+	return visitOutcomes(rows, visit)
+}
 
 func (db *DB) outcomes(ctx context.Context, where *conditions, page Page, visit func(string, *worksheet.Outcome) error) error {
-	sql := `select ` + outcomeColumns + ` from nicl.record where ` + where.sql() +
+	end := `where ` + where.sql() +
 		` order by table_name, upload_key, line, key offset ` + where.bind(page.Offset) + ` limit nullif(` + where.bind(page.Limit) + `, 0)`
 	// This mode has Postgres plan for the values at hand. No one plan suits both
 	// an upload of one row and one of a million.
-	rows, _ := db.pool.Query(ctx, sql, append([]any{pgx.QueryExecModeCacheDescribe}, where.args...)...)
-	return visitOutcomes(rows, visit)
+	return db.queryOutcomes(ctx, end, append([]any{pgx.QueryExecModeCacheDescribe}, where.args...), visit)
 }
 
 func visitOutcomes(rows pgx.Rows, visit func(string, *worksheet.Outcome) error) error {
@@ -134,9 +147,8 @@ func visitOutcomes(rows pgx.Rows, visit func(string, *worksheet.Outcome) error) 
 
 // OutcomesOf visits the outcomes of records and their rows, by line.
 func (db *DB) OutcomesOf(ctx context.Context, keys []Key, visit func(lab string, o *worksheet.Outcome) error) error {
-	rows, _ := db.pool.Query(ctx, `select `+outcomeColumns+` from nicl.record
-		where (key = any($1) or parent = any($1)) and status is not null order by line, record_id`, uuids(keys))
-	return visitOutcomes(rows, visit)
+	const end = `where (key = any($1) or parent = any($1)) and status is not null order by line, record_id`
+	return db.queryOutcomes(ctx, end, []any{uuids(keys)}, visit)
 }
 
 // Record returns the row with an ID, and the record that it comes from. The two

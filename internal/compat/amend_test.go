@@ -2,11 +2,15 @@ package compat
 
 import (
 	"regexp"
+	"strings"
 	"testing"
 )
 
 func TestRecordsThatTheReleaseStoredHaveAHistory(t *testing.T) {
 	d := restore(t, "testdata/releases/bb280f0")
+	if output := d.publisher("failures"); !strings.Contains(output, "minerel") {
+		t.Errorf("before the migration, the failures are:\n%s", output)
+	}
 	stop := d.startWorker()
 	d.awaitIdle()
 	want := func(line, pattern string) {
