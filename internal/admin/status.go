@@ -99,6 +99,11 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 	if err := status.readBalance(ctx, client, db); err != nil {
 		return nil, err
 	}
+	amendments, err := queuedAmendments(ctx, client, db)
+	if err != nil {
+		return nil, err
+	}
+	lags = append(lags, amendments...)
 	// Before the first worker starts there is no schema, and nothing stored.
 	if err := status.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
 		return nil, err
@@ -122,6 +127,21 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 		return cmp.Or(cmp.Compare(a.Product, b.Product), cmp.Compare(a.Table, b.Table))
 	})
 	return status, nil
+}
+
+// queuedAmendments has one element for each message of the amendments that the database has yet to take.
+func queuedAmendments(ctx context.Context, client *stream.Client, db *sink.DB) (lags []stream.Lag, err error) {
+	taken, err := db.LastAmendment(ctx)
+	if err != nil && !sink.IsUnmigrated(err) {
+		return nil, err
+	}
+	err = client.ScanAmendments(ctx, taken, func(m *stream.AmendmentMessage) error {
+		if m.Problem == nil {
+			lags = append(lags, stream.Lag{Product: worksheet.Token(m.Product), Table: worksheet.Token(m.Table), Messages: 1})
+		}
+		return nil
+	})
+	return lags, err
 }
 
 func (s *Status) readBalance(ctx context.Context, client *stream.Client, db *sink.DB) error {

@@ -23,8 +23,11 @@ func TestRecordsThatTheReleaseStoredHaveAHistory(t *testing.T) {
 	d.publisher("restore --table cores_in ALDER_03-A 1 --reason test --wait")
 	want("history --table cores_in ALDER_03-A", `version 1, from cores.csv:6.*version 2.*bottomDepth: "22" → "21".*restoration.*bottomDepth: "21" → "22"`)
 
-	// A released worker may outlive the migration. What it does to an amended record must leave a mark that it can't take.
 	stop()
+	d.publisher("correct --table cores_in ALDER_02-B horizon=mineral --reason typo")
+	want("status", "Left for the workers: 1 queued")
+
+	// A released worker may outlive the migration. What it does to an amended record must leave a mark that it can't take.
 	conn := openPostgres(t, d.databaseURL)
 	for _, statement := range []string{`delete from nicl.record where corrected is not null`, `delete from nicl.stale`} {
 		_, err := conn.Exec(t.Context(), statement)
