@@ -62,7 +62,11 @@ func (c *sendCommand) Run(ctx context.Context, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	files, err := file.OpenAll(ctx, workbook, c.Files, c.Reading.Options(), os.Stderr)
+	options := c.Reading.Options()
+	if options.Mappings, err = upload.Mappings(ctx, client, options.Lab); err != nil {
+		return err
+	}
+	files, err := file.OpenAll(ctx, workbook, c.Files, options, os.Stderr)
 	if err != nil {
 		return upload.NothingSent(err)
 	}

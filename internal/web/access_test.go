@@ -13,8 +13,9 @@ import (
 
 var (
 	getRoutes = []string{"/", "/upload", "/template.csv", "/template.xlsx", "/drafts/X", "/drafts/X/failures.csv",
-		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample", "/data", "/data/cores.csv", "/releases", "/releases/1.zip"}
-	postRoutes = []string{"/drafts", "/drafts/X", "/check", "/send"}
+		"/uploads", "/outcomes", "/outcomes.jsonl", "/failures", "/failures.csv", "/record", "/sample", "/data", "/data/cores.csv", "/releases", "/releases/1.zip",
+		"/drafts/X/columns", "/rules", "/rules/revisions/1/workbook.zip"}
+	postRoutes = []string{"/drafts", "/drafts/X", "/check", "/send", "/drafts/X/columns", "/rules/drafts", "/rules/replays"}
 )
 
 func TestEveryRouteNeedsAToken(t *testing.T) {

@@ -99,6 +99,9 @@ func membersOf(data []byte) (headers, cells []string) {
 		if err != nil {
 			break
 		}
+		if header == file.MappedColumn { // It is our own note, and no cell of the file.
+			continue
+		}
 		switch value.Kind() {
 		case '"':
 			value, _ = jsontext.AppendUnquote(nil, value) // It was just read as a string.

@@ -97,6 +97,8 @@ type draftPage struct {
 	Here address
 	// Problem says why the file can't be read. The rest is then empty.
 	Problem string
+	// Questions ask for the options that would settle the problem.
+	Questions []question
 
 	File  *file.File
 	Table *worksheet.Worksheet
@@ -128,12 +130,17 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 		Options: here, Prompt: "Drop the corrected file", Tables: workbook.Worksheets(), Operator: r.viewer.Operator,
 	}}
 	status := http.StatusOK
+	r.ask = file.AskOfNew
 	if err := s.checkDraft(r, held, body); err != nil {
+		if columns, asks := errors.AsType[*file.ColumnsQuestion](err); asks {
+			return s.renderMapping(w, r, status, r.newMappingPage(columns, held.Name))
+		}
 		problem := refusalOf(err)
 		if problem == nil || problem.status >= http.StatusInternalServerError {
 			return err
 		}
 		status, body.Problem = problem.status, withoutFileName(held.Name, option.Word(problem, asControl))
+		body.ask(problem)
 	}
 	return s.render(w, r, status, page{Name: "draft", Section: "upload", Title: "Check of " + held.Name, Body: body, Wide: body.Grid != nil})
 }

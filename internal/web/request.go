@@ -14,6 +14,7 @@ import (
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/report"
+	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/web/access"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -30,6 +31,8 @@ type request struct {
 	query url.Values
 	// viewer is nil until the request is signed in.
 	viewer *access.Viewer
+	// ask is set by a page that can ask which fields a file's columns are for.
+	ask file.Asking
 	// notes counts those on the page, each of which needs an ID of its own.
 	notes int
 }

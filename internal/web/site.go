@@ -91,6 +91,8 @@ func New(config Config) http.Handler {
 	file("GET /drafts/{id}/row", s.showDraftRow)
 	file("POST /drafts/{id}/row", withForm(s.editDraftRow, slices.Concat(optionNames, cellFields, []string{"line", "rows", "page"})...))
 	file("POST /drafts/{id}", withForm(s.submitDraft, slices.Concat(optionNames, []string{"reason"})...))
+	file("GET /drafts/{id}/columns", s.showMapping)
+	file("POST /drafts/{id}/columns", s.keepMapping)
 	file("POST /check", s.checkFile)
 	file("POST /send", s.sendFile)
 	page("GET /uploads", s.showUploads)

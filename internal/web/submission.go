@@ -51,6 +51,7 @@ func (r *request) fileOptions() (file.Options, error) {
 	options := file.Options{
 		Table: get("table"), Lab: get("lab"), Upload: r.query.Get("upload"), Sheet: r.query.Get("sheet"), Encoding: get("encoding"),
 		DateOrder: tabular.DateOrder(get("date-order")), YearsFrom: get("years-from"), Decimal: tabular.DecimalMark(get("decimal")),
+		Ask: r.ask,
 	}
 	if !r.viewer.Operator {
 		if options.Lab != "" && options.Lab != r.viewer.Lab {
@@ -105,6 +106,9 @@ func (s *site) open(ctx context.Context, content file.Content, options file.Opti
 	workbook, _, err := s.Workbooks.Current(ctx)
 	if err == nil && options.Table != "" {
 		_, err = findTable(workbook, options.Table)
+	}
+	if err == nil {
+		options.Mappings, err = upload.Mappings(ctx, s.Stream, options.Lab)
 	}
 	if err != nil {
 		return nil, err

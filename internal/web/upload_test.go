@@ -25,7 +25,7 @@ func TestCheckMarksCellsAndSendsNothing(t *testing.T) {
 		t.Errorf("the marked cells are %q", marked)
 	}
 	d.browser(crewToken).check("cores.csv", "plotID,coreID,horizn\nALDER_01,ALDER_01-A,organic\n").
-		says("did you mean horizon?", "horizn (ignored)", "collectDate", "bottomDepth")
+		says("Which field is each for?", "horizn organic", "A guess")
 	if d.queued() != 0 {
 		t.Error("something was sent")
 	}

@@ -12,15 +12,16 @@ import (
 // matchHeader gives each column its field.
 func (t *tableFile) matchHeader() error {
 	header, line, fields := t.reader.Header(), t.reader.HeaderLine(), t.table.Fields()
-	matches := t.table.MatchHeader(header)
+	names := t.mappings[t.table.String()].apply(t.table, header)
+	matches := t.table.MatchHeader(names)
 	if len(header) > 0 && !slices.ContainsFunc(matches, func(c worksheet.Column) bool { return c.Field >= 0 }) {
 		return t.fault(line, "%s has none of the columns %s; the file needs a header row of its field names, or another %v",
 			t.table.Table(), listHeader(header), option.Table.Phrase("%s", "table"))
 	}
-	twins := t.setTwinsAside(header, matches)
+	twins := t.setTwinsAside(names, matches)
 	taken := map[string]bool{}
 	for i, match := range matches {
-		column := Column{Header: header[i]}
+		column := Column{Header: header[i], Mapped: names[i] != header[i]}
 		exact, isTwin := twins[i]
 		switch {
 		case isTwin:
@@ -36,8 +37,16 @@ func (t *tableFile) matchHeader() error {
 		default:
 			column.Field = &fields[match.Field]
 		}
-		t.Columns, t.header = append(t.Columns, column), append(t.header, distinct(header[i], taken))
+		typed := distinct(header[i], taken)
+		sent := typed
+		if column.Mapped {
+			sent = names[i]
+		} else if sent == MappedColumn && !slices.Equal(names, header) {
+			sent = distinct(sent, taken) // The file was made from rows that had been mapped before.
+		}
+		t.Columns, t.typed, t.header = append(t.Columns, column), append(t.typed, typed), append(t.header, sent)
 	}
+	t.noteMapping()
 	for _, field := range fields {
 		if field.Roles.Has(worksheet.RoleKey) {
 			t.keys = append(t.keys, field.Name)

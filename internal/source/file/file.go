@@ -42,8 +42,8 @@ type File struct {
 	Inputs      int
 	DateOrder   tabular.DateOrder
 	DecimalMark tabular.DecimalMark
-	// Choices names the date order and decimal mark, but only where they change a
-	// value. It is part of an upload's digest, so that the same cells read another
+	// Choices names the mapped columns, date order and decimal mark, but only where they
+	// change a value. It is part of an upload's digest, so that the same cells read another
 	// way count as other content.
 	Choices string
 	// Warnings are about the file as a whole, such as an unknown column.
@@ -53,6 +53,7 @@ type File struct {
 	RepeatedKeys map[int]int
 
 	content  Content
+	mappings Mappings
 	unpacked *tabular.Unpacked
 	closer   io.Closer
 	rows     func(ctx context.Context, visit func(*Row) error) error
@@ -64,6 +65,8 @@ type Column struct {
 	Header string
 	// Field is nil if no field takes the column.
 	Field *worksheet.Field
+	// Mapped tells that a [Mapping] gave it that field.
+	Mapped bool
 }
 
 // A Row is an input, and the table that it is for.
@@ -85,7 +88,7 @@ func Open(ctx context.Context, workbook *worksheet.Workbook, content Content, op
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, Workbook: workbook, content: content}
+	f := &File{Name: content.Name, Lab: options.Lab, Upload: options.Upload, Workbook: workbook, content: content, mappings: options.Mappings}
 	if f.Upload == "" {
 		// macOS spells accents in file names otherwise than other systems do.
 		f.Upload = norm.NFC.String(strings.ToValidUTF8(filepath.Base(content.Name), "\ufffd"))

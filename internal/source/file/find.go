@@ -42,12 +42,12 @@ func words(name string) string {
 }
 
 // bestFits returns the tables that take most of a header's columns, and how many.
-func bestFits(header []string, tables []*worksheet.Worksheet) (best []*worksheet.Worksheet, taken int) {
-	inHeader := map[string]bool{}
-	for _, name := range header {
-		inHeader[tabular.Fold(name)] = true
-	}
+func (f *File) bestFits(header []string, tables []*worksheet.Worksheet) (best []*worksheet.Worksheet, taken int) {
 	for _, table := range tables {
+		inHeader := map[string]bool{}
+		for _, name := range f.mappings[table.String()].apply(table, header) {
+			inHeader[tabular.Fold(name)] = true
+		}
 		n := 0
 		for _, field := range table.Fields() {
 			if inHeader[tabular.Fold(field.Name)] || slices.ContainsFunc(field.Headers, func(h string) bool { return inHeader[tabular.Fold(h)] }) {
@@ -77,8 +77,8 @@ func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) 
 	if len(named) == 0 {
 		named = namedIn(f.Upload, tables)
 	}
-	byName, takenByName := bestFits(header, named)
-	byHeader, taken := bestFits(header, tables)
+	byName, takenByName := f.bestFits(header, named)
+	byHeader, taken := f.bestFits(header, tables)
 	convincing := func(taken int) bool { return taken*2 > len(header) }
 	switch {
 	case len(named) > 0 && taken > takenByName && convincing(taken) && !convincing(takenByName):
@@ -97,7 +97,9 @@ func (f *File) findTable(reader *tabular.Reader, tables []*worksheet.Worksheet) 
 		return nil, f.fault(line, "neither the file's name nor its header tells its table; name it with %v (the nearest, with %d of %d columns: %s)",
 			option.Table, taken, len(header), listTables(byHeader))
 	}
-	return nil, f.fault(line, "no table has any of the columns %s; the file needs a header row of field names", listHeader(header))
+	// Naming the table helps only on a page, which can then map the columns.
+	orMap := option.Table.Phrase("%.0s", ", or a table to map its columns to")
+	return nil, f.fault(line, "no table has any of the columns %s; the file needs a header row of field names%v", listHeader(header), orMap)
 }
 
 func listTables(tables []*worksheet.Worksheet) string {

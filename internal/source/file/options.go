@@ -23,6 +23,9 @@ type Options struct {
 	Decimal   tabular.DecimalMark
 	Sheet     string
 	Encoding  string
+	// Mappings give fields to the columns that the workbook does not know, and Ask says when to ask for more.
+	Mappings Mappings
+	Ask      Asking
 	// ListRepeatedKeys has a key twice listed in [File.RepeatedKeys], and not refused.
 	ListRepeatedKeys bool
 }

@@ -19,7 +19,9 @@ type tableFile struct {
 	*File
 	reader *tabular.Reader
 	table  *worksheet.Worksheet
-	header []string // every name different
+	header []string // as it is sent, every name different
+	typed  []string // the same before any column is mapped
+	mapped string   // words the mapped columns, if there are any
 	keys   []string // the names of the key fields
 	slab   []string // the cells of the last inputs, and room for more
 }
@@ -30,6 +32,9 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 		return err
 	}
 	f.Worksheets, f.rows, f.tabular = []*worksheet.Worksheet{t.table}, t.eachRow, t
+	if err := t.ask(ctx, options); err != nil {
+		return err
+	}
 	if err := t.matchHeader(); err != nil {
 		return err
 	}
@@ -52,7 +57,8 @@ func (f *File) openTable(ctx context.Context, workbook *worksheet.Workbook, name
 // openReader finds the table, if need be, and then its header.
 func (t *tableFile) openReader(workbook *worksheet.Workbook, options Options) (err error) {
 	open := func(tables ...*worksheet.Worksheet) (*tabular.Reader, error) {
-		reading := tabular.Options{Expect: headersOf(tables...), Sheet: options.Sheet, Encoding: options.Encoding, KeepTwins: true}
+		expected := append(headersOf(tables...), t.mappings.headers(tables...)...)
+		reading := tabular.Options{Expect: expected, Sheet: options.Sheet, Encoding: options.Encoding, KeepTwins: true}
 		return tabular.NewReader(t.Name, t.content.Bytes, t.content.Size, reading)
 	}
 	if t.table == nil {
@@ -162,7 +168,7 @@ func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 		return err
 	}
 	defer repeats.Close()
-	ids, out := newIdentifier(t.table, t.Lab, t.Upload, t.header), &Row{Worksheet: t.table}
+	ids, out := newIdentifier(t.table, t.Lab, t.Upload, t.typed), &Row{Worksheet: t.table}
 	return t.scan(ctx, func(row *tabular.Row) error {
 		out.Input, out.Cells, out.Content = t.input(row), row.Cells, ids.content(row)
 		keyed := false
@@ -184,6 +190,10 @@ func (t *tableFile) eachRow(ctx context.Context, visit func(*Row) error) error {
 // input returns a row as it was typed, without its ID.
 func (t *tableFile) input(row *tabular.Row) worksheet.Input {
 	in := worksheet.Input{Lab: t.Lab, Upload: t.Upload, Line: row.Line, DateOrder: t.DateOrder, DecimalMark: t.DecimalMark}
+	if row.JSON != nil && t.mapped != "" {
+		in.Data = t.mapObject(row.JSON)
+		return in
+	}
 	if row.JSON != nil {
 		in.Data = bytes.Clone(row.JSON)
 		return in
@@ -193,6 +203,9 @@ func (t *tableFile) input(row *tabular.Row) worksheet.Input {
 	for _, cell := range row.Unnamed {
 		in.Columns = append(slices.Clip(in.Columns), "(unnamed column "+cell.Column+")")
 		in.Cells = append(in.Cells, cell.Text)
+	}
+	if t.mapped != "" {
+		in.Columns, in.Cells = append(slices.Clip(in.Columns), MappedColumn), append(in.Cells, t.mapped)
 	}
 	return in
 }
