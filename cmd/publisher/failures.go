@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/niclstream/niclstream/cmd/internal/connect"
@@ -32,8 +31,8 @@ type failuresCommand struct {
 
 func (*failuresCommand) Help() string {
 	return `A record leaves the list when it is corrected or deleted, or when the sample that it waits for arrives.
-As text, it ends with what to fix first: the failures that hold back the most waiting rows. After a list, that goes to
-standard error, and --limit leaves it out. The exit status is 0 whether or not anything is listed.`
+As text, it ends with what to fix first: the failures that hold back the most waiting rows. That goes to
+standard error, and a list with --limit leaves it out. The exit status is 0 whether or not anything is listed.`
 }
 
 func (*failuresCommand) Examples() string {
@@ -64,7 +63,7 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 		if err := report.StoredRuleCounts(os.Stdout, counts); err != nil {
 			return err
 		}
-		return printBlockers(ctx, os.Stdout, db, query)
+		return printBlockers(ctx, db, query)
 	}
 	out := report.FailureFormats[c.Format](os.Stdout)
 	found, err := admin.ListFailures(ctx, db, query, int(c.Limit), out.Write)
@@ -77,13 +76,13 @@ func (c *failuresCommand) Run(ctx context.Context) error {
 	if err := out.Flush(); err != nil || !found || c.Format != "text" || c.Limit > 0 {
 		return err
 	}
-	return printBlockers(ctx, os.Stderr, db, query)
+	return printBlockers(ctx, db, query)
 }
 
-func printBlockers(ctx context.Context, w io.Writer, db *sink.DB, query admin.FailureQuery) error {
+func printBlockers(ctx context.Context, db *sink.DB, query admin.FailureQuery) error {
 	blockers, err := admin.RankFailures(ctx, db, query)
 	if err != nil {
 		return err
 	}
-	return console.Blockers(w, blockers)
+	return console.Blockers(os.Stderr, blockers)
 }
