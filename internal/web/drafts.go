@@ -132,7 +132,7 @@ func (s *site) showDraft(w http.ResponseWriter, r *request) error {
 	status := http.StatusOK
 	r.ask = file.AskOfNew
 	if err := s.checkDraft(r, held, body); err != nil {
-		if columns, asks := errors.AsType[*file.ColumnsQuestion](err); asks {
+		if columns, asks := errors.AsType[*file.UnknownColumnsError](err); asks {
 			return s.renderMapping(w, r, status, r.newMappingPage(columns, held.Name))
 		}
 		problem := refusalOf(err)

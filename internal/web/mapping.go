@@ -13,16 +13,22 @@ import (
 )
 
 type mappingPage struct {
-	*file.ColumnsQuestion
+	Table   *worksheet.Worksheet
+	Columns []file.UnknownColumn
+	Fields  []worksheet.Field
+
 	FileName, Lab string
 	// Here is the draft's page, with its options.
 	Here    address
 	Problem string
 }
 
-func (r *request) newMappingPage(question *file.ColumnsQuestion, fileName string) *mappingPage {
+func (r *request) newMappingPage(question *file.UnknownColumnsError, fileName string) *mappingPage {
 	options, _ := r.fileOptions() // The file has been opened with them.
-	return &mappingPage{ColumnsQuestion: question, FileName: fileName, Lab: options.Lab, Here: r.draftAddress()}
+	return &mappingPage{
+		Table: question.Table, Columns: question.Columns, Fields: question.Fields,
+		FileName: fileName, Lab: options.Lab, Here: r.draftAddress(),
+	}
 }
 
 // askOfColumns returns the question about all of a draft's unknown columns, or nil if it raises none.
@@ -43,7 +49,7 @@ func (s *site) askOfColumns(r *request) (*mappingPage, error) {
 	defer leave()
 	options.Ask = file.AskAlways
 	opened, err := s.open(r.Context(), held.Content, options)
-	if question, asks := errors.AsType[*file.ColumnsQuestion](err); asks {
+	if question, asks := errors.AsType[*file.UnknownColumnsError](err); asks {
 		return r.newMappingPage(question, held.Name), nil
 	}
 	if err == nil {

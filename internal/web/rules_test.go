@@ -104,7 +104,7 @@ func TestTheBoxTriesScriptsOnStoredRows(t *testing.T) {
 	try := func(field, create, check string, more ...string) response {
 		return d.browser(operatorToken).get("/rules/table", append(more, "table", "cores", "field", field, "create", create, "check", check)...).is(http.StatusOK)
 	}
-	try("bottomDepth", "", "[REQUIRE]").says("1 of 8 rows would be rejected", "accepted and is rejected now")
+	try("bottomDepth", "", "[REQUIRE]").says("1 of 8 rows would be rejected", "accepted instead of rejected")
 	try("bottomDepth", "[@ * 1000]", "").says("6.5 6500")
 	try("bottomDepth", "", "[REQIRE]").says("unknown function REQIRE").hides("would be rejected")
 	try("bottomDepth", "", "[REQUIRE]", "rows", "all").says("Newly accepted")

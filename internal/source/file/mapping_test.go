@@ -59,7 +59,7 @@ func TestWhenColumnsAreAskedAbout(t *testing.T) {
 	} {
 		_, err := open(t, "mass.csv", content, options)
 		var got []string
-		if question, asks := errors.AsType[*ColumnsQuestion](err); asks {
+		if question, asks := errors.AsType[*UnknownColumnsError](err); asks {
 			for _, column := range question.Columns {
 				got = append(got, column.Field)
 			}

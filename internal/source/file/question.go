@@ -24,15 +24,15 @@ const (
 // mostAsked is the number of unknown columns beyond which nobody would answer for each.
 const mostAsked = 200
 
-// A ColumnsQuestion is what [Open] fails with when it asks.
-type ColumnsQuestion struct {
+// An UnknownColumnsError is what [Open] fails with when it asks.
+type UnknownColumnsError struct {
 	Table *worksheet.Worksheet
 	// Columns are those that no field takes by its own names, and Fields those that are left for them.
 	Columns []UnknownColumn
 	Fields  []worksheet.Field
 }
 
-func (q *ColumnsQuestion) Error() string {
+func (q *UnknownColumnsError) Error() string {
 	return "the file has columns that " + q.Table.Table() + " does not know"
 }
 
@@ -46,7 +46,7 @@ type UnknownColumn struct {
 	Guessed bool
 }
 
-// ask returns a ColumnsQuestion if there is one to ask.
+// ask returns an UnknownColumnsError if there is one to ask.
 func (t *tableFile) ask(ctx context.Context, options Options) error {
 	if options.Ask == AskNever {
 		return nil
@@ -60,7 +60,7 @@ func (t *tableFile) ask(ctx context.Context, options Options) error {
 		return nil // That is a row, which would be lost if it were mapped as the header.
 	}
 	names := mapping.apply(t.table, header)
-	q := &ColumnsQuestion{Table: t.table, Fields: fields}
+	q := &UnknownColumnsError{Table: t.table, Fields: fields}
 	var open []int // of the question's columns, those that are not settled
 	for n, i := range columns {
 		column := UnknownColumn{Header: header[i]}
@@ -90,7 +90,7 @@ func startsAsNumber(cell string) bool {
 }
 
 // sample finds some values of each column, near the top of the file.
-func (t *tableFile) sample(ctx context.Context, q *ColumnsQuestion, columns []int) error {
+func (t *tableFile) sample(ctx context.Context, q *UnknownColumnsError, columns []int) error {
 	const rowsRead, valuesShown = 1000, 4
 	enough, rows := errors.New("enough rows"), 0
 	t.Columns = make([]Column, len(t.reader.Header())) // No field has a say in how a cell is read yet.
@@ -113,7 +113,7 @@ func (t *tableFile) sample(ctx context.Context, q *ColumnsQuestion, columns []in
 }
 
 // guess gives a column the field that it is most like, if no other field or column is as like.
-func (q *ColumnsQuestion) guess(open []int, free []worksheet.Field) {
+func (q *UnknownColumnsError) guess(open []int, free []worksheet.Field) {
 	scores := make([][]int, len(open))
 	for c, n := range open {
 		header := q.Columns[n].Header
