@@ -21,18 +21,14 @@ func Status(w io.Writer, status *admin.Status) error {
 			report.Printable(status.Workbook.Hash), status.Workbook.Number, status.Workbook.Published.Format(time.RFC3339))
 	}
 	rows := [][]string{{"PRODUCT", "TABLE", "QUEUED", "ACCEPTED", "REJECTED", "WAITING", "SKIPPED", "DELETED", "OUTDATED"}}
-	flagged := status.Total.Warned+status.Total.Waived > 0
-	if flagged {
-		rows[0] = append(rows[0], "WARNED", "WAIVED")
-	}
 	for _, table := range status.Tables {
 		name := table.Table
 		if !table.InWorkbook {
 			name += " (not in the workbook)"
 		}
-		rows = append(rows, countsRow(table.Counts, flagged, table.Product, name))
+		rows = append(rows, countsRow(table.Counts, table.Product, name))
 	}
-	if err := report.PrintColumns(&out, append(rows, countsRow(status.Total, flagged, "total", ""))); err != nil {
+	if err := report.PrintColumns(&out, append(rows, countsRow(status.Total, "total", ""))); err != nil {
 		return err
 	}
 	out.WriteString("\n" + strings.Join(statusRemarks(status), "\n") + "\n")
@@ -40,11 +36,8 @@ func Status(w io.Writer, status *admin.Status) error {
 	return err
 }
 
-func countsRow(c admin.Counts, flagged bool, labels ...string) []string {
+func countsRow(c admin.Counts, labels ...string) []string {
 	counts := []int64{c.Queued, c.Accepted, c.Rejected, c.Waiting, c.Skipped, c.Deleted, c.Outdated}
-	if flagged {
-		counts = append(counts, c.Warned, c.Waived)
-	}
 	for _, n := range counts {
 		labels = append(labels, strconv.FormatInt(n, 10))
 	}
@@ -70,14 +63,25 @@ func statusRemarks(status *admin.Status) []string {
 	if status.Total.Rejected+status.Total.Waiting > 0 {
 		remarks = append(remarks, `To see why records are rejected or waiting, run "publisher failures".`)
 	}
-	if n := status.Total.Warned; n > 0 {
-		remarks = append(remarks, `To see the warnings of `+report.Count(int(n), "accepted record")+`, run "publisher failures --status warned".`)
+	if status.Total.Warned > 0 {
+		remarks = append(remarks, flagRemark(status, "warned", func(c admin.Counts) int64 { return c.Warned }))
 	}
-	if n := status.Total.Waived; n > 0 {
-		remarks = append(remarks, `To see the waived failures of `+report.Count(int(n), "accepted record")+`, run "publisher failures --status waived".`)
+	if status.Total.Waived > 0 {
+		remarks = append(remarks, flagRemark(status, "waived", func(c admin.Counts) int64 { return c.Waived }))
 	}
 	if status.Total.Outdated > 0 {
 		remarks = append(remarks, `To judge the outdated records by the current workbook, run "publisher replay".`)
 	}
 	return remarks
+}
+
+// flagRemark counts the warned or the waived records. They get no column, since scripts read the table.
+func flagRemark(status *admin.Status, flag string, count func(admin.Counts) int64) string {
+	var tables []string
+	for _, table := range status.Tables {
+		if n := count(table.Counts); n > 0 {
+			tables = append(tables, report.Number(int(n))+" in "+report.Printable(table.Table))
+		}
+	}
+	return fmt.Sprintf(`Accepted, but %s: %s. To see why, run "publisher failures --status %[1]s".`, flag, strings.Join(tables, ", "))
 }
