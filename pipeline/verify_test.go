@@ -31,18 +31,18 @@ func wantDifferences(t *testing.T, stack *pipelinetest.Stack, want ...string) *p
 func TestVerifyNamesWhatDiffersAndChangesNothing(t *testing.T) {
 	t.Parallel()
 	stack := startPlain(t, 8)
-	queryRows(t, stack, `create table earlier as select * from nicl.record where record_id = 'r1'`)
+	queryRows(t, stack, `create table kept_row as select * from nicl.record where record_id = 'r1'`)
 	storeAll(stack, message("t", `{"id":"r1","n":10}`))
 	wantDifferences(t, stack)
 	for _, damage := range []string{
 		`delete from nicl.record where record_id in ('r0', 'r1')`,
-		`insert into nicl.record select * from earlier`,
+		`insert into nicl.record select * from kept_row`,
 		`update nicl.record set input = '{"id":"r2","n":7}' where record_id = 'r2'`,
 		`update nicl.record set data = jsonb_set(data, '{n}', '99') where record_id = 'r3'`,
 		`update nicl.record set status = 'rejected' where record_id = 'r4'`,
 		`update nicl.record set status = 'deleted', data = null where record_id = 'r5'`,
-		`update earlier set key = gen_random_uuid(), record_id = 'made up'`,
-		`insert into nicl.record select * from earlier`,
+		`update kept_row set key = gen_random_uuid(), record_id = 'made up'`,
+		`insert into nicl.record select * from kept_row`,
 	} {
 		queryRows(t, stack, damage)
 	}

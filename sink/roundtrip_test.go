@@ -27,9 +27,11 @@ func fullRecord() *sink.Record {
 		Outcome: worksheet.Outcome{
 			Product: product, Table: table, RecordID: awkward, Version: 1 << 40, Serial: 1 << 41, Workbook: "abc123",
 			Upload: "upload " + awkward, Line: math.MaxInt32, Status: worksheet.Rejected,
-			Values:   json.RawMessage(`{"mass": 0.10000000000000000000000001}`),
-			Failures: []worksheet.Failure{{Field: "mass", Rule: "LOV", Value: awkward, Message: "wrong"}, {Rule: "key", Message: "blank"}},
-			Warnings: []worksheet.Failure{{Field: "depth", Rule: "WARN", Message: "deep"}},
+			Values:    json.RawMessage(`{"mass": 0.10000000000000000000000001}`),
+			Failures:  []worksheet.Failure{{Field: "mass", Rule: "LOV", Value: awkward, Message: "wrong"}, {Rule: "key", Message: "blank"}},
+			Warnings:  []worksheet.Failure{{Field: "depth", Rule: "WARN", Message: "deep"}},
+			Corrected: []worksheet.Correction{{Field: "mass", From: awkward, To: "1", Signature: worksheet.Signature{Reason: awkward}}},
+			Waived:    []worksheet.Waiver{{Failure: worksheet.Failure{Field: "depth", Rule: "LESS_THAN", Value: "9", Message: "deep"}}},
 		},
 		Source: sink.Source{
 			Input: worksheet.Input{
