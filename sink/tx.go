@@ -25,10 +25,15 @@ type Tx struct {
 	// lastChange is the last sample change that was committed before any read.
 	lastChange int64
 	clock      time.Time
-	intake     Intake
-	causes     causes
+	*gathered
 	// listingBytes is how much one look-up of listings may read.
 	listingBytes int
+}
+
+// gathered is what a Tx collects for its commit. It is behind a pointer since a Tx was released as comparable.
+type gathered struct {
+	intake Intake
+	causes causes
 }
 
 // Begin starts a batch's transaction.
@@ -41,7 +46,7 @@ func (db *DB) BeginWithin(ctx context.Context, silence time.Duration) (*Tx, erro
 	if err != nil {
 		return nil, fmt.Errorf("reach Postgres: %w", err)
 	}
-	tx := &Tx{conn: conn, queued: &pgx.Batch{}, causes: causes{}, listingBytes: math.MaxInt}
+	tx := &Tx{conn: conn, queued: &pgx.Batch{}, gathered: &gathered{causes: causes{}}, listingBytes: math.MaxInt}
 	tx.queued.Queue(`begin isolation level read committed`)
 	queueSilence(tx.queued, silence)
 	tx.queued.Queue(batchSettingsSQL)

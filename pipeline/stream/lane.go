@@ -34,7 +34,7 @@ type Lane struct {
 	consumer jetstream.Consumer
 	name     string
 	// caps has the limits on a pull that the broker or an operator gave the consumer.
-	caps jetstream.ConsumerConfig
+	caps *jetstream.ConsumerConfig
 }
 
 // Live opens the lane of every input or, given subjects, that of their pool.
@@ -145,7 +145,7 @@ func (c *Client) lane(ctx context.Context, config jetstream.ConsumerConfig) (*La
 	if err != nil {
 		return nil, fmt.Errorf("open consumer %s: %w", config.Durable, err)
 	}
-	return &Lane{consumer: consumer, name: config.Durable, caps: consumer.CachedInfo().Config}, nil
+	return &Lane{consumer: consumer, name: config.Durable, caps: new(consumer.CachedInfo().Config)}, nil
 }
 
 // Progress is how far a lane has come.
