@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"net/http"
 	"os"
@@ -89,10 +90,7 @@ func (m *machine) mount(root string, pod *corev1.PodSpec) {
 func (m *machine) run(pod *corev1.PodSpec, configMaps map[string]corev1.ConfigMap) string {
 	t, c, root := m.t, &pod.Containers[0], m.t.TempDir()
 	m.mount(root, pod)
-	variables := map[string]string{}
-	for name, value := range configMaps[c.EnvFrom[0].ConfigMapRef.Name].Data {
-		variables[name] = value
-	}
+	variables := maps.Clone(configMaps[c.EnvFrom[0].ConfigMapRef.Name].Data)
 	for _, variable := range c.Env {
 		variables[variable.Name] = variable.Value
 	}
