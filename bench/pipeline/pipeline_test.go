@@ -68,7 +68,7 @@ func BenchmarkSyncAlways(b *testing.B) {
 			send = float64(count) / time.Since(started).Seconds()
 		})
 		started := time.Now()
-		r.AwaitIdle()
+		r.awaitDone()
 		work = float64(count) / time.Since(started).Seconds()
 		r.check(worksheet.Accepted, count)
 	})
@@ -147,7 +147,7 @@ func BenchmarkFlood(b *testing.B) {
 		quiet := pipeline.Sent{Product: survey.Product, Table: copyName(1), Sequence: r.Send(row(copyName(1), 0, rowsOf(b, survey.Quadrats)[0]))}
 		must(b, pipeline.AwaitSent(b.Context(), r.Stream, r.DB, quiet))
 		waited := time.Since(started)
-		r.AwaitIdle()
+		r.awaitDone()
 		report(b, map[string]float64{"quiet-table-s": waited.Seconds(), "flood-s": time.Since(started).Seconds()})
 	})
 }

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
@@ -43,6 +44,8 @@ type rig struct {
 	*pipelinetest.Stack
 	b       *testing.B
 	process *exec.Cmd
+	// isEmptyLoop tells that the process keeps no ledger, so only the stream knows when it is done.
+	isEmptyLoop bool
 }
 
 // with calls measure once the process has carried a first record.
@@ -58,7 +61,7 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	postgres, err := localpg.Start(b.Context(), localpg.Options{})
 	must(b, err)
 	defer postgres.Close()
-	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b}
+	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b, isEmptyLoop: s.emptyLoop > 0}
 	defer r.Stream.Close()
 	r.Publish(s.workbook)
 
@@ -71,8 +74,20 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	must(b, r.process.Start())
 	defer func() { _, _ = r.process.Process.Kill(), r.process.Wait() }()
 	r.Send(row(survey.Quadrats, -1, rowsOf(b, survey.Quadrats)[0]))
-	r.AwaitIdle()
+	r.awaitDone()
 	measure(r)
+}
+
+// awaitDone waits until the process has carried all that was sent.
+func (r *rig) awaitDone() {
+	ctx, cancel := context.WithTimeout(r.b.Context(), 20*time.Minute)
+	defer cancel()
+	if !r.isEmptyLoop {
+		must(r.b, pipeline.AwaitIdle(ctx, r.Stream, r.DB))
+		return
+	}
+	pauses := retry.Backoff{First: 2 * time.Millisecond, Max: 100 * time.Millisecond, Factor: 1.5}
+	must(r.b, retry.Until(ctx, pauses, func() (bool, error) { return r.Stream.Drained(ctx) }))
 }
 
 func (r *rig) command(program string, args ...string) *exec.Cmd {
@@ -117,9 +132,7 @@ func (s setup) drain(b *testing.B, all messages, want worksheet.Status) (d drain
 	s.with(b, func(r *rig) {
 		count := r.preload(all)
 		started := time.Now()
-		ctx, cancel := context.WithTimeout(b.Context(), 20*time.Minute)
-		defer cancel()
-		must(b, pipeline.AwaitIdle(ctx, r.Stream, r.DB))
+		r.awaitDone()
 		d.seconds = time.Since(started).Seconds()
 		d.perSecond, d.peakMB = float64(count)/d.seconds, r.peakMB()
 		if s.emptyLoop == 0 {
