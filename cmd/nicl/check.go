@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -52,7 +53,7 @@ nicl check --workbook survey/workbook --format jsonl --now 2024-06-01 mass.csv`
 
 func (c *checkCommand) Run(ctx context.Context) error {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(checkGCPercent)
+		defer paceCollector()()
 	}
 	now, err := parseNow(c.Now)
 	if err != nil {
@@ -124,9 +125,16 @@ func (c *checkCommand) checkIntoFolder(ctx context.Context, files file.Files, no
 	return folder.Finish()
 }
 
-// checkGCPercent keeps the peak close to what the samples take. They are packed,
-// so a collection has little to trace.
-const checkGCPercent = 50
+// paceCollector keeps the peak of memory close to what the samples take. They are
+// packed, so a collection has little to trace. With few samples it would then run
+// all the time, which the ballast prevents. That is never touched, and so takes no memory.
+func paceCollector() (restore func()) {
+	before, ballast := debug.SetGCPercent(50), make([]byte, 96<<20)
+	return func() {
+		runtime.KeepAlive(ballast)
+		debug.SetGCPercent(before)
+	}
+}
 
 func parseNow(typed string) (time.Time, error) {
 	if typed == "" {

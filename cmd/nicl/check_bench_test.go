@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"syscall"
 	"testing"
 	"time"
@@ -74,7 +73,7 @@ func benchmarkCheck(b *testing.B, copies int, tables ...string) {
 			for b.Loop() {
 				reading += cpuTime(func() { readWithEncodingCSV(paths) })
 				checking += cpuTime(func() {
-					defer debug.SetGCPercent(debug.SetGCPercent(checkGCPercent))
+					defer paceCollector()()
 					files := must(file.OpenAll(b.Context(), workbook, paths, file.Options{}, io.Discard))
 					defer files.Close()
 					out := &report.Rows{To: io.Discard, JSONL: format == "jsonl"}
