@@ -8,8 +8,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -69,6 +71,19 @@ func readRevision(msg *jetstream.RawStreamMsg) (Revision, error) {
 	return revision, nil
 }
 
+// storeOnceElected gives a cluster a moment to elect the leader of a bucket that was just created.
+func (c *Client) storeOnceElected(ctx context.Context, workbook *worksheet.Workbook) error {
+	const patience = 5 * time.Second
+	began := time.Now()
+	return retry.Until(ctx, retry.Steady(100*time.Millisecond), func() (bool, error) {
+		err := c.storeArchive(ctx, workbook)
+		if errors.Is(err, nats.ErrNoResponders) && time.Since(began) < patience {
+			return false, nil
+		}
+		return true, err
+	})
+}
+
 // PublishWorkbook makes a workbook the revision after previous: what Newest
 // returned, the zero Revision for the first. It fails with ErrRevisionRace when
 // that is no longer the newest, so a check against it still holds.
@@ -78,7 +93,7 @@ func (c *Client) PublishWorkbook(ctx context.Context, workbook *worksheet.Workbo
 	if err := c.Ensure(ctx); err != nil {
 		return Revision{}, err
 	}
-	if err := c.storeArchive(ctx, workbook); err != nil {
+	if err := c.storeOnceElected(ctx, workbook); err != nil {
 		return Revision{}, fmt.Errorf("store the workbook: %w", err)
 	}
 	next := Revision{Number: previous.Number + 1, Hash: workbook.Hash(), Published: time.Now().UTC().Truncate(time.Microsecond)}
