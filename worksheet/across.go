@@ -74,9 +74,6 @@ const (
 // record: by a sample that it makes, or because a rule reads it.
 func (s *Worksheet) BearsOnOthers() bool { return s.MakesSamples() || s.isListed() }
 
-// ReadsOtherRows reports whether a script calls GROUP, PREVIOUS, NO_DUPLICATE or SAMPLE_VALUE.
-func (s *Worksheet) ReadsOtherRows() bool { return s.across != nil && len(s.across.calls) > 0 }
-
 func (s *Worksheet) isTied() bool { return s.across != nil && len(s.across.ties) > 0 }
 
 func (s *Worksheet) isListed() bool {
