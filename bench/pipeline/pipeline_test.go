@@ -19,10 +19,12 @@ import (
 const batch = 1000
 
 // report replaces the time of an iteration, which is mostly set-up, with the figures.
-func report(b *testing.B, figures map[string]float64) {
+func report(b *testing.B, figures ...map[string]float64) {
 	b.ReportMetric(0, "ns/op")
-	for unit, figure := range figures {
-		b.ReportMetric(figure, unit)
+	for _, some := range figures {
+		for unit, figure := range some {
+			b.ReportMetric(figure, unit)
+		}
 	}
 }
 
@@ -32,7 +34,7 @@ func BenchmarkNoSamples(b *testing.B) {
 	worker := setup{workbook: survey.Workbook()}.drain(b, all, worksheet.Accepted)
 	report(b, map[string]float64{
 		"empty/s": empty.perSecond, "worker/s": worker.perSecond, "%-of-empty": 100 * worker.perSecond / empty.perSecond, "MB": worker.peakMB,
-	})
+	}, worker.cost.perRecord(worker.records))
 }
 
 func BenchmarkSampleTree(b *testing.B) {
@@ -44,7 +46,7 @@ func BenchmarkSampleTree(b *testing.B) {
 		"empty/s": empty.perSecond, "parents-first/s": parents.perSecond, "children-first/s": children.perSecond,
 		"parents-%-of-empty": 100 * parents.perSecond / empty.perSecond, "children-%-of-empty": 100 * children.perSecond / empty.perSecond,
 		"MB": max(parents.peakMB, children.peakMB),
-	})
+	}, parents.cost.perRecord(parents.records))
 }
 
 func BenchmarkSyncAlways(b *testing.B) {

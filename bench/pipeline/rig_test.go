@@ -107,15 +107,18 @@ func (r *rig) preloadWith(fill func()) {
 }
 
 func (r *rig) preload(all messages) (count int) {
-	r.preloadWith(func() {
-		sender := r.Stream.NewSender()
-		for m := range all {
-			must(r.b, sender.Send(r.b.Context(), &m))
-			count++
-		}
-		_, err := sender.Flush(r.b.Context())
-		must(r.b, err)
-	})
+	r.preloadWith(func() { count = r.sendAll(all) })
+	return count
+}
+
+func (r *rig) sendAll(all messages) (count int) {
+	sender := r.Stream.NewSender()
+	for m := range all {
+		must(r.b, sender.Send(r.b.Context(), &m))
+		count++
+	}
+	_, err := sender.Flush(r.b.Context())
+	must(r.b, err)
 	return count
 }
 
@@ -123,6 +126,8 @@ func (r *rig) preload(all messages) (count int) {
 type drain struct {
 	perSecond, seconds float64
 	peakMB             float64
+	records            int
+	cost               cost
 }
 
 // drain times a backlog until every outcome is stored and published, and
@@ -130,13 +135,17 @@ type drain struct {
 func (s setup) drain(b *testing.B, all messages, want worksheet.Status) (d drain) {
 	b.Helper()
 	s.with(b, func(r *rig) {
-		count := r.preload(all)
+		var before cost
+		r.preloadWith(func() {
+			d.records = r.sendAll(all)
+			before = r.cost()
+		})
 		started := time.Now()
 		r.awaitDone()
 		d.seconds = time.Since(started).Seconds()
-		d.perSecond, d.peakMB = float64(count)/d.seconds, r.peakMB()
+		d.perSecond, d.peakMB, d.cost = float64(d.records)/d.seconds, r.peakMB(), r.cost().since(before)
 		if s.emptyLoop == 0 {
-			r.check(want, count)
+			r.check(want, d.records)
 		}
 	})
 	return d
