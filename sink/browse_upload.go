@@ -13,22 +13,27 @@ import (
 // EachOfUpload visits an upload's flat records that are not deleted, by line.
 func (db *DB) EachOfUpload(ctx context.Context, u Upload, visit func(*Record) error) error {
 	where := Filter{Product: u.Product, Table: u.Table, Lab: &u.Lab, Upload: u.Name}.whereRecord()
-	rows, _ := db.planned(ctx, `select `+recordColumns+` from nicl.record
-		where `+where.sql()+` and status <> 'deleted' and parent is null and not fulcrum order by line, position`, where)
-	defer rows.Close()
-	for rows.Next() {
-		stored, err := scanRecord(rows)
-		if err == nil {
-			err = visit(stored)
+	declare := `declare upload_rows no scroll cursor for select ` + recordColumns + ` from nicl.record where ` + where.sql() +
+		` and status <> 'deleted' and parent is null and not fulcrum order by line, coalesce(position, sequence)`
+	return db.Snapshot(ctx, func(s *Snapshot) error {
+		if _, err := s.tx.Exec(ctx, declare, where.args...); err != nil {
+			return fmt.Errorf("read the rows of %s: %w", u.Name, err)
 		}
-		if err != nil {
-			return err
+		for {
+			records, err := queryRecords(ctx, s.tx, `fetch 100 from upload_rows`)
+			if err != nil {
+				return fmt.Errorf("read the rows of %s: %w", u.Name, err)
+			}
+			if len(records) == 0 {
+				return nil
+			}
+			for _, stored := range records {
+				if err := visit(stored); err != nil {
+					return err
+				}
+			}
 		}
-	}
-	if err := rows.Err(); err != nil {
-		return fmt.Errorf("read the rows of %s: %w", u.Name, err)
-	}
-	return nil
+	})
 }
 
 // Received returns when each upload came, or zero if it has no rows. So that a large one

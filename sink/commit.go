@@ -80,9 +80,7 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 		return err
 	}
 	conn := tx.conn.Conn()
-	err := copyRows(ctx, conn, "nicl.record ("+recordColumns+")", changes.Records,
-		func(w *copyWriter, rewrite Rewrite) { writeRecord(w, rewrite.New) })
-	if err != nil {
+	if err := tx.copyRecords(ctx, changes.Records); err != nil {
 		return err
 	}
 	if err := copyRows(ctx, conn, "nicl.claim (key, barcode_key, "+claimColumns+")", changes.AddClaims, writeClaim); err != nil {

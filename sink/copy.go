@@ -102,6 +102,15 @@ func (w *copyWriter) bigint(values ...int64) {
 	}
 }
 
+// bigintUnless writes a column's usual value as null.
+func (w *copyWriter) bigintUnless(value, usual int64) {
+	if value == usual {
+		w.null()
+	} else {
+		w.bigint(value)
+	}
+}
+
 func (w *copyWriter) boolean(values ...bool) {
 	for _, value := range values {
 		w.word(1)

@@ -32,7 +32,10 @@ const migrationTurn = 500 * time.Millisecond
 var migrations embed.FS
 
 // A DB is a pool of connections. It is safe for concurrent use.
-type DB struct{ pool *pgxpool.Pool }
+type DB struct {
+	pool   *pgxpool.Pool
+	packer *packer
+}
 
 // Open reads a connection string. It connects only when a connection is needed.
 func Open(ctx context.Context, url string) (*DB, error) {
@@ -40,7 +43,7 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &DB{pool: pool}, nil
+	return &DB{pool: pool, packer: newPacker()}, nil
 }
 
 // Close waits for the connections in use, and closes them all.

@@ -163,13 +163,12 @@ func (db *DB) Record(ctx context.Context, product, table, id string) (row, whole
 }
 
 func (db *DB) firstRecord(ctx context.Context, keys ...Key) (*Record, error) {
-	rows, _ := db.pool.Query(ctx, `select `+recordColumns+` from nicl.record where key = any($1) order by parent nulls last limit 1`, uuids(keys))
-	record, err := pgx.CollectOneRow(rows, scanRecord)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, ErrNotFound
-	}
+	records, err := queryRecords(ctx, db.pool, `select `+recordColumns+` from nicl.record where key = any($1) order by parent nulls last limit 1`, uuids(keys))
 	if err != nil {
 		return nil, fmt.Errorf("read the record: %w", err)
 	}
-	return record, nil
+	if len(records) == 0 {
+		return nil, ErrNotFound
+	}
+	return records[0], nil
 }

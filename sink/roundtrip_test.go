@@ -65,7 +65,8 @@ func TestRecordsComeBackAsWritten(t *testing.T) {
 	row := newRecord("row")
 	row.Key, row.Parent = sink.ChildKey(product, table, "row"), full.Key
 	row.Source = sink.Source{Input: worksheet.Input{Data: []byte{}}}
-	s.add(full, bare, row)
+	_, packed := cores(0, 1)
+	s.add(full, bare, row, packed[0])
 	s.expectNoNulls("nicl.record")
 
 	b := s.open()

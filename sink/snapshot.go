@@ -40,7 +40,7 @@ func (s *Snapshot) sources(ctx context.Context, condition, product, table string
 	_, err := s.tx.Exec(ctx, `declare records no scroll cursor for
 		select r.key from nicl.record r,
 			(select $1::text as product, $2::text as table_name, $3::bigint as first, $4::bigint as through) p
-		where `+inScope+` and `+condition+` order by r.position`, product, table, first, through)
+		where `+inScope+` and `+condition+` order by coalesce(r.position, r.sequence)`, product, table, first, through)
 	if err != nil {
 		return fmt.Errorf("list records: %w", err)
 	}
@@ -61,12 +61,7 @@ func (s *Snapshot) sources(ctx context.Context, condition, product, table string
 
 // Records returns records and their rows.
 func (s *Snapshot) Records(ctx context.Context, keys []Key) ([]*Record, error) {
-	rows, _ := s.tx.Query(ctx, `select `+recordColumns+` from nicl.record where key = any($1) or parent = any($1)`, uuids(keys))
-	records, err := pgx.CollectRows(rows, scanRecord)
-	if err != nil {
-		return nil, fmt.Errorf("read records: %w", err)
-	}
-	return records, nil
+	return queryWholeRecords(ctx, s.tx, keys)
 }
 
 // Claims is DB.Claims within the snapshot.

@@ -22,6 +22,7 @@ import (
 type Tx struct {
 	conn   *pgxpool.Conn
 	queued *pgx.Batch
+	packer *packer
 	// lastChange is the last sample change that was committed before any read.
 	lastChange int64
 	clock      time.Time
@@ -46,7 +47,7 @@ func (db *DB) BeginWithin(ctx context.Context, silence time.Duration) (*Tx, erro
 	if err != nil {
 		return nil, fmt.Errorf("reach Postgres: %w", err)
 	}
-	tx := &Tx{conn: conn, queued: &pgx.Batch{}, gathered: &gathered{causes: causes{}}, listingBytes: math.MaxInt}
+	tx := &Tx{conn: conn, queued: &pgx.Batch{}, packer: db.packer, gathered: &gathered{causes: causes{}}, listingBytes: math.MaxInt}
 	tx.queued.Queue(`begin isolation level read committed`)
 	queueSilence(tx.queued, silence)
 	tx.queued.Queue(batchSettingsSQL)
@@ -120,21 +121,15 @@ func (tx *Tx) Children(ctx context.Context, keys []Key, maxBytes int) ([]*Record
 }
 
 func (tx *Tx) records(ctx context.Context, where string, keys []Key, maxBytes, rowBytes int) (records []*Record, err error) {
-	tx.queued.Queue(`select `+recordColumns+` from nicl.record `+where, uuids(keys)).Query(func(rows pgx.Rows) error {
-		for rows.Next() {
-			record, err := scanRecord(rows)
-			if err != nil {
-				return err
-			}
-			maxBytes -= rowBytes + len(record.Source.Input.Data) + len(record.Outcome.Values)
-			if maxBytes < 0 {
-				return ErrTooMuch
-			}
-			records = append(records, record)
-		}
-		return rows.Err()
+	var packed []packedInput
+	tx.queued.Queue(`select `+recordColumns+` from nicl.record `+where, uuids(keys)).Query(func(rows pgx.Rows) (err error) {
+		records, packed, err = scanRecords(rows, maxBytes, rowBytes)
+		return err
 	})
-	if err := tx.flush(ctx); err != nil {
+	if err = tx.flush(ctx); err == nil {
+		err = unpack(ctx, tx.conn, packed)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("read records: %w", err)
 	}
 	return records, nil

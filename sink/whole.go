@@ -22,11 +22,18 @@ func (db *DB) FulcrumIDs(ctx context.Context, product, table string, visit func(
 	return nil
 }
 
+// wholeRecordsSQL returns each row once, even if its key is given twice, or along with its parent's.
+const wholeRecordsSQL = `select r.* from (select distinct unnest($1::uuid[])) as wanted(key), lateral (
+	select ` + recordColumns + ` from nicl.record where key = wanted.key and (parent is null or parent <> all($1))
+	union all select ` + recordColumns + ` from nicl.record where parent = wanted.key offset 0) r`
+
 // WholeRecords returns the records that have the keys, and their child rows, as of one moment.
 func (db *DB) WholeRecords(ctx context.Context, keys []Key) ([]*Record, error) {
-	rows, _ := db.pool.Query(ctx, `select r.* from unnest($1::uuid[]) as wanted(key), lateral (
-		select `+recordColumns+` from nicl.record where key = wanted.key or parent = wanted.key offset 0) r`, uuids(keys))
-	records, err := pgx.CollectRows(rows, scanRecord)
+	return queryWholeRecords(ctx, db.pool, keys)
+}
+
+func queryWholeRecords(ctx context.Context, q querier, keys []Key) ([]*Record, error) {
+	records, err := queryRecords(ctx, q, wholeRecordsSQL, uuids(keys))
 	if err != nil {
 		return nil, fmt.Errorf("read records: %w", err)
 	}

@@ -104,7 +104,8 @@ func (d *deployment) state(conn *pgx.Conn) lines {
 	add("nicl.failure", "table_name, record_id, field, rule, value")
 	add("nicl.sample", "class, tag, barcode, shared, generation, table_name, record_id")
 	add("nicl.sample_parent", "class, tag, parent_class, parent_tag")
-	add("nicl.record", "table_name, record_id, key, parent, upload_key, digest, position, received, copies, reads, claims, claim_digest")
+	add("nicl.record", `table_name, record_id, key, parent, upload_key, digest, coalesce(position, sequence) as position,
+		received, copies, reads, claims, coalesce(claim_digest, 0) as claim_digest`)
 	add("nicl.tally", "key, table_name, lab, upload, status, field, rule, count")
 	add("nicl.replaced", "upload, through")
 	for _, table := range tables {

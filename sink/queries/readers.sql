@@ -12,4 +12,4 @@ from (
             where s.key = k.key limit $3
         ) r
 ) found
-order by position limit $3
+order by coalesce(position, sequence) limit $3
