@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strconv"
 	"testing"
@@ -17,7 +18,7 @@ import (
 // A cost is what the three programs have spent. Processor time is 0 off Linux.
 type cost struct {
 	postgres, broker, worker time.Duration
-	// postgresBytes is the size of the tables with their indexes. The other two are the streams'.
+	// postgresBytes is the size of the tables with their indexes. The other two are the streams' files.
 	postgresBytes, inputBytes, outcomeBytes int64
 }
 
@@ -47,11 +48,7 @@ func (r *rig) cost() (c cost) {
 	var backend int
 	must(r.b, db.QueryRow(ctx, `select pg_backend_pid(), sum(pg_total_relation_size(oid))::bigint
 		from pg_class where relkind = 'r' and relnamespace = 'nicl'::regnamespace`).Scan(&backend, &c.postgresBytes))
-	for name, size := range map[string]*int64{stream.Inputs: &c.inputBytes, stream.Outcomes: &c.outcomeBytes} {
-		s, err := r.Stream.JetStream().Stream(ctx, name)
-		must(r.b, err)
-		*size = int64(s.CachedInfo().State.Bytes)
-	}
+	c.inputBytes, c.outcomeBytes = r.diskBytes(stream.Inputs), r.diskBytes(stream.Outcomes)
 	if runtime.GOOS != "linux" {
 		return c
 	}
@@ -64,6 +61,17 @@ func (r *rig) cost() (c cost) {
 	}
 	c.broker, c.worker = all[os.Getpid()].own, all[r.process.Process.Pid].own
 	return c
+}
+
+func (r *rig) diskBytes(streamName string) (size int64) {
+	blocks, err := filepath.Glob(filepath.Join(r.storeDir, "jetstream", "*", "streams", streamName, "msgs", "*.blk"))
+	must(r.b, err)
+	for _, block := range blocks {
+		info, err := os.Stat(block)
+		must(r.b, err)
+		size += info.Size()
+	}
+	return size
 }
 
 // A process has its parent's ID and its processor times.

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"strconv"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -157,7 +157,8 @@ func (c *Client) publishEach(ctx context.Context, messages []*nats.Msg) (last ui
 // publishAtomic stores all the messages or none, with one sync and one answer.
 func (c *Client) publishAtomic(ctx context.Context, messages []*nats.Msg) (uint64, error) {
 	header := nats.Header{}
-	id, sequence := []string{uuid.NewString()}, []string{""}
+	// The ID is stored with each message, and so is short. It need only differ from those of the open batches.
+	id, sequence := []string{strconv.FormatUint(rand.Uint64(), 36)}, []string{""}
 	marked := func(i int) *nats.Msg {
 		clear(header)
 		maps.Copy(header, messages[i].Header)
