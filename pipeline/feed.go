@@ -45,7 +45,11 @@ func (w *Worker) feed(ctx context.Context, q *queue, feeder func(context.Context
 // full, and so nothing more is pulled.
 func (w *Worker) feedLive(ctx context.Context, puller *stream.Puller) {
 	var lane *stream.Lane
+	makers := makersFirst{worker: w, puller: puller}
 	for w.live.awaitRoom(ctx) {
+		if makers.pull(ctx) {
+			continue
+		}
 		w.health.persist(ctx, taskPull, func() (err error) {
 			if lane == nil {
 				if lane, err = w.client.Live(ctx, w.pool); err != nil {

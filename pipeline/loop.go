@@ -162,7 +162,7 @@ func (w *Worker) commit(ctx context.Context, j *job) (_ *result, err error) {
 	if b.book, err = w.currentBook(ctx); err != nil {
 		return nil, err
 	}
-	if b.limit, err = w.client.OutcomeLimit(ctx); err != nil {
+	if b.limit, err = w.outcomeLimit(ctx, pollPause); err != nil {
 		return nil, err
 	}
 	committed, err := w.transact(ctx, b)
@@ -205,6 +205,7 @@ func (w *Worker) transact(ctx context.Context, b *batch) (_ *result, err error) 
 	if d.refusal != nil {
 		w.noteRefusal("the database refused a record, which is stored as rejected", d)
 	}
+	w.noteWaiting(b, d.changes)
 	w.metrics.observe(b, d.changes, time.Since(started))
 	return &result{deliveries: b.deliveries, outcomes: d.outcomes, receipt: receipt}, nil
 }

@@ -2,13 +2,11 @@ package pipeline
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
+	"slices"
 	"time"
 
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
-	"github.com/niclstream/niclstream/worksheet"
 )
 
 // choreTimeout bounds one of a worker's small requests to Postgres.
@@ -67,7 +65,11 @@ func (w *Worker) publish(ctx context.Context, outcomes []stream.Outcome) error {
 	if len(outcomes) == 0 {
 		return nil
 	}
-	limit, err := w.client.OutcomeLimit(ctx)
+	maxAge := pollPause
+	if slices.ContainsFunc(outcomes, func(o stream.Outcome) bool { return len(o.JSON) >= largeOutcomeBytes }) {
+		maxAge = 0
+	}
+	limit, err := w.outcomeLimit(ctx, maxAge)
 	if err != nil {
 		return err
 	}
@@ -78,21 +80,4 @@ func (w *Worker) publish(ctx context.Context, outcomes []stream.Outcome) error {
 		}
 	}
 	return w.client.PublishOutcomes(ctx, fitting)
-}
-
-// fit shortens an outcome that was stored under a higher limit, so that
-// downstream at least hears where to find it.
-func fit(outcome stream.Outcome, limit stream.OutcomeLimit) (stream.Outcome, error) {
-	tooLarge := limit.Check(outcome)
-	if tooLarge == nil {
-		return outcome, nil
-	}
-	var o worksheet.Outcome
-	if err := json.Unmarshal(outcome.JSON, &o); err != nil {
-		return outcome, fmt.Errorf("shorten an outcome: %w", err)
-	}
-	o.Values, o.Failures = nil, nil
-	o.Warnings = []worksheet.Failure{{Rule: worksheet.RuleMessage, Message: tooLarge.Error() + "; the whole outcome is in nicl.outcome"}}
-	outcome = encodeOutcome(&o)
-	return outcome, limit.Check(outcome)
 }

@@ -67,6 +67,8 @@ type Worker struct {
 	replayThrough       atomic.Uint64
 	staleWaiting        atomic.Bool
 	flood               flood
+	waiting             atomic.Pointer[waitingTable]
+	limit               atomic.Pointer[knownLimit]
 	// pool holds the subjects of Config.Only, once the first workbook is there.
 	pool []string
 
@@ -197,7 +199,7 @@ func poolSubjects(b *book, only []string) (subjects []string, err error) {
 		if err != nil {
 			return nil, option.Errorf("%v: %w", option.Only.Set(name), err)
 		}
-		subjects = append(subjects, stream.InputSubject(sheet.Product(), sheet.Table()))
+		subjects = append(subjects, subjectOf(sheet))
 	}
 	return subjects, nil
 }

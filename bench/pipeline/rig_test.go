@@ -42,8 +42,9 @@ type setup struct {
 // settings, and syncs each commit.
 type rig struct {
 	*pipelinetest.Stack
-	b       *testing.B
-	process *exec.Cmd
+	b        *testing.B
+	process  *exec.Cmd
+	storeDir string
 	// isEmptyLoop tells that the process keeps no ledger, so only the stream knows when it is done.
 	isEmptyLoop bool
 }
@@ -61,7 +62,7 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	postgres, err := localpg.Start(b.Context(), localpg.Options{})
 	must(b, err)
 	defer postgres.Close()
-	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b, isEmptyLoop: s.emptyLoop > 0}
+	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b, storeDir: dir, isEmptyLoop: s.emptyLoop > 0}
 	defer r.Stream.Close()
 	r.Publish(s.workbook)
 
