@@ -41,6 +41,7 @@ type Run struct {
 	fields value.MapBuilder
 	// calls counts those in progress, and held the bytes of what can change in place.
 	calls, held int
+	growing     growingTexts
 }
 
 // Run evaluates the script on the machine's record, within the budget of the running register.
@@ -134,16 +135,6 @@ func (r *Run) Allocate(at *Token, count, bytes int) bool {
 	}
 	r.held += count*value.ItemWeight + bytes
 	return r.Check(at, r.Afford(r.held, 1))
-}
-
-// Concat joins two texts. It pays in bytes only for the second, so that a loop can grow a text;
-// the price of copying keeps all that is ever made within ten times the budget of bytes.
-func (r *Run) Concat(at *Token, a, b string) value.Value {
-	const copiedPerStep = 64
-	if !r.Allocate(at, 0, len(b)) || !r.Pay(at, (len(a)+len(b))/copiedPerStep) {
-		return value.Void
-	}
-	return value.Text(a + b)
 }
 
 // The bounds on recursion. The second bounds calls times the nesting of the script, and so the stack.
