@@ -59,6 +59,9 @@ func collectAmendments(rows pgx.Rows) (amendments []*record.Amendment, err error
 // Amendments returns those that change any of the records, undone or not, oldest first.
 // Each has only its changes in those records. It is called after Lock.
 func (tx *Tx) Amendments(ctx context.Context, keys []Key) ([]*record.Amendment, error) {
+	if tx.unamended {
+		return nil, nil
+	}
 	return queryAmendments(ctx, tx.conn, keys)
 }
 

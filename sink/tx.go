@@ -29,6 +29,8 @@ type Tx struct {
 	*gathered
 	// listingBytes is how much one look-up of listings may read.
 	listingBytes int
+	// unamended is set if the database had no amendment when the records were last locked.
+	unamended bool
 }
 
 // gathered is what a Tx collects for its commit. It is behind a pointer since a Tx was released as comparable.
@@ -109,7 +111,10 @@ var ErrTooMuch = errors.New("the batch's stored records are too large to hold at
 // left out, and writing it as new then fails with a conflict. It returns
 // ErrTooMuch if the records' inputs and values exceed maxBytes.
 func (tx *Tx) Lock(ctx context.Context, keys []Key, maxBytes int) ([]*Record, error) {
-	return tx.records(ctx, `where key = any($1) order by key for update`, keys, maxBytes, 0)
+	read := tx.queueRecords(`where key = any($1) order by key for update`, keys, maxBytes, 0)
+	// This follows the lock, so that it sees any amendment that an earlier writer of the records saw.
+	tx.queued.Queue(`select not exists (select from nicl.amendment_item)`).QueryRow(func(row pgx.Row) error { return row.Scan(&tx.unamended) })
+	return read(ctx)
 }
 
 // Children returns the rows of locked Fulcrum records, or ErrTooMuch as Lock does.
@@ -117,22 +122,27 @@ func (tx *Tx) Children(ctx context.Context, keys []Key, maxBytes int) ([]*Record
 	if len(keys) == 0 {
 		return nil, nil
 	}
-	return tx.records(ctx, `where parent = any($1)`, keys, maxBytes, childBytes)
+	return tx.queueRecords(`where parent = any($1)`, keys, maxBytes, childBytes)(ctx)
 }
 
-func (tx *Tx) records(ctx context.Context, where string, keys []Key, maxBytes, rowBytes int) (records []*Record, err error) {
+// queueRecords queues a query of records. read sends the queue, and returns them.
+func (tx *Tx) queueRecords(where string, keys []Key, maxBytes, rowBytes int) (read func(context.Context) ([]*Record, error)) {
+	var records []*Record
 	var packed []packedInput
 	tx.queued.Queue(`select `+recordColumns+` from nicl.record `+where, uuids(keys)).Query(func(rows pgx.Rows) (err error) {
 		records, packed, err = scanRecords(rows, maxBytes, rowBytes)
 		return err
 	})
-	if err = tx.flush(ctx); err == nil {
-		err = unpack(ctx, tx.conn, packed)
+	return func(ctx context.Context) ([]*Record, error) {
+		err := tx.flush(ctx)
+		if err == nil {
+			err = unpack(ctx, tx.conn, packed)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("read records: %w", err)
+		}
+		return records, nil
 	}
-	if err != nil {
-		return nil, fmt.Errorf("read records: %w", err)
-	}
-	return records, nil
 }
 
 // HasAny reports whether any of the records exists, locked or not.
