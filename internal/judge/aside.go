@@ -24,7 +24,7 @@ func (t *Trial) fetchEntry(n number) (*Entry, error) {
 	}
 	u := t.packer.unpacker(packed)
 	e := &Entry{trialState: trialState{number: n, numbered: true, fromFile: true}}
-	e.identity = identity{t.book.Table(u.word(), u.word()), u.text(), t.records[n].key}
+	e.identity = identity{t.book.Table(u.word(), u.word()), u.Text(), t.records[n].key}
 	e.typed, e.merged = u.list(), u.merged()
 	return e, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/packed"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -61,13 +62,11 @@ func (p *packer) flag(set bool) {
 
 func (p *packer) texts(texts ...string) {
 	for _, text := range texts {
-		p.buffer = append(binary.AppendUvarint(p.buffer, uint64(len(text))), text...)
+		p.buffer = packed.AppendText(p.buffer, text)
 	}
 }
 
-func (p *packer) bytes(data []byte) {
-	p.buffer = append(binary.AppendUvarint(p.buffer, uint64(len(data))), data...)
-}
+func (p *packer) bytes(data []byte) { p.buffer = packed.AppendText(p.buffer, data) }
 
 func (p *packer) list(texts []string) {
 	p.numbers(uint64(len(texts)))
@@ -86,38 +85,22 @@ var zeroMicros = time.Time{}.UnixMicro()
 
 // An unpacker reads what a packer wrote. Its texts are parts of what it reads.
 type unpacker struct {
+	packed.Reader
 	dictionary *dictionary
-	rest       string
 }
 
-func (p *packer) unpacker(packed string) unpacker { return unpacker{&p.dictionary, packed} }
-
-func (u *unpacker) more() bool { return u.rest != "" }
-
-func (u *unpacker) number() (n uint64) {
-	for i := 0; ; i++ {
-		b := u.rest[i]
-		n |= uint64(b&0x7f) << (7 * i)
-		if b < 0x80 {
-			u.rest = u.rest[i+1:]
-			return n
-		}
-	}
+func (p *packer) unpacker(text string) unpacker {
+	return unpacker{packed.Reader{Rest: text}, &p.dictionary}
 }
 
-func (u *unpacker) int() int { return int(u.number()) }
+func (u *unpacker) more() bool { return u.Rest != "" }
 
-func (u *unpacker) flag() bool { return u.number() != 0 }
+func (u *unpacker) int() int { return int(u.Number()) }
 
-func (u *unpacker) text() string {
-	size := u.number()
-	text := u.rest[:size]
-	u.rest = u.rest[size:]
-	return text
-}
+func (u *unpacker) flag() bool { return u.Number() != 0 }
 
 func (u *unpacker) bytes() []byte {
-	if text := u.text(); text != "" {
+	if text := u.Text(); text != "" {
 		return []byte(text)
 	}
 	return nil
@@ -128,19 +111,19 @@ func (u *unpacker) list() (texts []string) {
 		texts = make([]string, count)
 	}
 	for i := range texts {
-		texts[i] = u.text()
+		texts[i] = u.Text()
 	}
 	return texts
 }
 
 func (u *unpacker) word() string {
-	if number := u.number(); number != 0 {
+	if number := u.Number(); number != 0 {
 		return u.dictionary.words[number]
 	}
 	return ""
 }
 
-func (u *unpacker) time() time.Time { return time.UnixMicro(int64(u.number()) + zeroMicros).UTC() }
+func (u *unpacker) time() time.Time { return time.UnixMicro(int64(u.Number()) + zeroMicros).UTC() }
 
 func (p *packer) claim(c *sample.Claim) {
 	p.texts(c.Tag, c.Barcode, c.RecordID, c.Values)
@@ -158,12 +141,12 @@ func (p *packer) claim(c *sample.Claim) {
 }
 
 func (u *unpacker) claim() (c sample.Claim) {
-	c.Tag, c.Barcode, c.RecordID, c.Values = u.text(), u.text(), u.text(), u.text()
+	c.Tag, c.Barcode, c.RecordID, c.Values = u.Text(), u.Text(), u.Text(), u.Text()
 	c.Class, c.Field, c.Product, c.Table, c.Upload, c.Location = u.word(), u.word(), u.word(), u.word(), u.word(), u.word()
-	c.Line, c.Generation, c.Position, c.Child = u.int(), u.int(), u.number(), u.int()
+	c.Line, c.Generation, c.Position, c.Child = u.int(), u.int(), u.Number(), u.int()
 	c.Shared, c.Pooled, c.Start, c.End = u.flag(), u.flag(), u.time(), u.time()
 	for range u.int() {
-		c.Parents = append(c.Parents, sample.Ref{Class: u.word(), Tag: u.text()})
+		c.Parents = append(c.Parents, sample.Ref{Class: u.word(), Tag: u.Text()})
 	}
 	return c
 }
@@ -183,11 +166,11 @@ func (p *packer) merged(m *record.Merged) {
 
 func (u *unpacker) merged() (m record.Merged) {
 	in := &m.Input
-	in.Format, in.Version, in.Line = worksheet.Format(u.number()), int64(u.number()), u.int()
-	in.Position, m.Sequence, m.DeletedThrough = u.number(), u.number(), u.number()
+	in.Format, in.Version, in.Line = worksheet.Format(u.Number()), int64(u.Number()), u.int()
+	in.Position, m.Sequence, m.DeletedThrough = u.Number(), u.Number(), u.Number()
 	m.Tombstone, in.Received = u.flag(), u.time()
 	in.Lab, in.Upload, in.DateOrder, in.DecimalMark = u.word(), u.word(), tabular.DateOrder(u.word()), tabular.DecimalMark(u.word())
-	in.ID, m.Problem = u.text(), u.text()
+	in.ID, m.Problem = u.Text(), u.Text()
 	in.Data, in.Columns, in.Cells = u.bytes(), u.list(), u.list()
 	return m
 }
@@ -213,7 +196,7 @@ func (p *packer) row(row *worksheet.Row) {
 func (u *unpacker) row(row *worksheet.Row) error {
 	o := &row.Outcome
 	o.Product, o.Table, o.Workbook, o.Upload, o.Status = u.word(), u.word(), u.word(), u.word(), worksheet.Status(u.word())
-	o.RecordID, o.Version, o.Line = u.text(), int64(u.number()), u.int()
+	o.RecordID, o.Version, o.Line = u.Text(), int64(u.Number()), u.int()
 	row.When = u.time()
 	o.Values, o.Failures, o.Warnings = u.bytes(), u.failures(), u.failures()
 	row.ID, row.Explanation = o.RecordID, nil
@@ -235,7 +218,7 @@ func (p *packer) failures(failures []worksheet.Failure) {
 
 // failures copies its texts, since a page or a summary may keep a few.
 func (u *unpacker) failures() (failures []worksheet.Failure) {
-	text := func() string { return strings.Clone(u.text()) }
+	text := func() string { return strings.Clone(u.Text()) }
 	for range u.int() {
 		failures = append(failures, worksheet.Failure{Field: text(), Rule: text(), Value: text(), Message: text()})
 	}

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/packed"
 )
 
 // Content is what a listing tells of its row.
@@ -19,7 +21,7 @@ var zeroMicros = time.Time{}.UnixMicro()
 
 // Append appends the content, packed.
 func (c *Content) Append(b []byte) []byte {
-	b = appendText(appendText(appendText(b, c.RecordID), c.Lab), c.Upload)
+	b = packed.AppendText(packed.AppendText(packed.AppendText(b, c.RecordID), c.Lab), c.Upload)
 	b = binary.AppendUvarint(b, uint64(c.Line))
 	b = binary.AppendUvarint(b, uint64(c.Start.UnixMicro()-zeroMicros))
 	return append(b, c.Values...)
@@ -30,11 +32,11 @@ var ErrDamaged = errors.New("what is stored of another row can't be read")
 
 // Unpack reads a listing's content.
 func (l *Listing) Unpack() (c Content, err error) {
-	r := reader{rest: l.Content}
-	c.RecordID, c.Lab, c.Upload = r.text(), r.text(), r.text()
-	c.Line, c.Start = int(r.number()), time.UnixMicro(int64(r.number())+zeroMicros).UTC()
-	c.Values = Values(r.rest)
-	if r.damaged {
+	r := packed.Reader{Rest: l.Content}
+	c.RecordID, c.Lab, c.Upload = r.Text(), r.Text(), r.Text()
+	c.Line, c.Start = int(r.Number()), time.UnixMicro(int64(r.Number())+zeroMicros).UTC()
+	c.Values = Values(r.Rest)
+	if r.Damaged {
 		return c, ErrDamaged
 	}
 	return c, nil
@@ -47,46 +49,15 @@ type Values string
 // AppendValue appends a field to what will be Values. An empty value stands for
 // one that could not be created.
 func AppendValue(b []byte, field string, value []byte) []byte {
-	return append(binary.AppendUvarint(appendText(b, field), uint64(len(value))), value...)
+	return packed.AppendText(packed.AppendText(b, field), value)
 }
 
 // Of returns the value of a field.
 func (v Values) Of(field string) (value string, found bool) {
-	for r := (reader{rest: string(v)}); r.rest != ""; {
-		if name, value := r.text(), r.text(); name == field && !r.damaged {
+	for r := (packed.Reader{Rest: string(v)}); r.Rest != ""; {
+		if name, value := r.Text(), r.Text(); name == field && !r.Damaged {
 			return value, true
 		}
 	}
 	return "", false
-}
-
-func appendText(b []byte, text string) []byte {
-	return append(binary.AppendUvarint(b, uint64(len(text))), text...)
-}
-
-// A reader takes numbers and texts off a string, and nothing more once one is cut short.
-type reader struct {
-	rest    string
-	damaged bool
-}
-
-func (r *reader) number() uint64 {
-	n, size := binary.Uvarint([]byte(r.rest[:min(len(r.rest), binary.MaxVarintLen64)]))
-	if size <= 0 {
-		r.rest, r.damaged = "", true
-		return 0
-	}
-	r.rest = r.rest[size:]
-	return n
-}
-
-func (r *reader) text() string {
-	size := r.number()
-	if size > uint64(len(r.rest)) {
-		r.rest, r.damaged = "", true
-		return ""
-	}
-	text := r.rest[:size]
-	r.rest = r.rest[size:]
-	return text
 }

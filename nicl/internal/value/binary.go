@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/packed"
 )
 
 // The binary form of a value is a letter for its kind, and then its parts. It is
@@ -60,59 +62,37 @@ var errBinary = errors.New("this is not the binary form of a value")
 
 // ParseBinary reads what AppendBinary wrote.
 func ParseBinary(data string) (Value, error) {
-	r := binaryReader{rest: data}
-	if v := r.value(); r.err == nil && r.rest == "" {
+	r := binaryReader{packed.Reader{Rest: data}}
+	if v := r.value(); !r.Damaged && r.Rest == "" {
 		return v, nil
 	}
 	return Void, errBinary
 }
 
-// A binaryReader gives zeros after its first error.
-type binaryReader struct {
-	rest string
-	err  error
-}
+// A binaryReader reads values. All of their numbers are signed, the sizes of texts too.
+type binaryReader struct{ packed.Reader }
 
-func (r *binaryReader) take(size int64) string {
-	if size < 0 || size > int64(len(r.rest)) {
-		r.rest, r.err = "", errBinary
-		return ""
-	}
-	taken := r.rest[:size]
-	r.rest = r.rest[size:]
-	return taken
-}
-
-func (r *binaryReader) number() int64 {
-	n, size := binary.Varint([]byte(r.rest[:min(len(r.rest), binary.MaxVarintLen64)]))
-	if size == 0 {
-		size = -1
-	}
-	r.take(int64(size))
-	return n
-}
-
-func (r *binaryReader) text() string { return r.take(r.number()) }
+func (r *binaryReader) text() string { return r.Take(uint64(r.Signed())) }
 
 func (r *binaryReader) checked(v Value, err error) Value {
 	if err != nil {
-		r.rest, r.err = "", err
+		r.Fail()
 	}
 	return v
 }
 
 func (r *binaryReader) value() Value {
-	switch r.take(1) {
+	switch r.Take(1) {
 	case "_":
 		return Void
 	case "b":
-		return Bool(r.number() != 0)
+		return Bool(r.Signed() != 0)
 	case "n":
 		return r.checked(ParseNumber(r.text()))
 	case "t":
 		return Text(r.text())
 	case "u":
-		return r.checked(Duration(r.number(), r.number()))
+		return r.checked(Duration(r.Signed(), r.Signed()))
 	case "d":
 		return r.date()
 	case "l":
@@ -121,7 +101,7 @@ func (r *binaryReader) value() Value {
 		return Set(r.items())
 	case "m":
 		var members MapBuilder
-		for n := r.number(); n > 0 && r.err == nil; n-- {
+		for n := r.Signed(); n > 0 && !r.Damaged; n-- {
 			members.Put(r.text(), r.value())
 		}
 		return members.Map()
@@ -130,17 +110,17 @@ func (r *binaryReader) value() Value {
 }
 
 func (r *binaryReader) items() (items []Value) {
-	for n := r.number(); n > 0 && r.err == nil; n-- {
+	for n := r.Signed(); n > 0 && !r.Damaged; n-- {
 		items = append(items, r.value())
 	}
 	return items
 }
 
 func (r *binaryReader) date() Value {
-	seconds, nanos, flags := r.number(), r.number(), r.number()
+	seconds, nanos, flags := r.Signed(), r.Signed(), r.Signed()
 	var zone *time.Location
-	if r.number() != 0 {
-		zone = zoneAt(seconds, int(r.number()), r.text())
+	if r.Signed() != 0 {
+		zone = zoneAt(seconds, int(r.Signed()), r.text())
 	}
 	return r.checked(makeDate(seconds, int32(nanos), uint8(flags), zone))
 }
