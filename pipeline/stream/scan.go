@@ -42,7 +42,12 @@ type Range struct {
 	After uint64
 	// HeadersOnly leaves Input.Data empty.
 	HeadersOnly bool
+	// Through is the last sequence wanted; 0 goes on to the end.
+	Through uint64
 }
+
+// fewMessages is as many as are quicker to ask for one by one than through a consumer.
+const fewMessages = 24
 
 // Scan visits in order the readable messages that a range held when it was
 // called, queued or processed, and stops at visit's first error.
@@ -53,10 +58,17 @@ func (c *Client) Scan(ctx context.Context, r Range, visit func(*Message) error) 
 	}
 	subject := InputSubject(r.Product, r.Table)
 	last, err := lastSequence(ctx, stream, subject)
+	if r.Through != 0 {
+		last = min(last, r.Through)
+	}
 	if err != nil || last <= r.After {
 		return err
 	}
-	return scan(ctx, stream, subject, span.Span{First: r.After + 1, Last: last}, r.HeadersOnly, func(d *Delivery) error {
+	read := scan
+	if last-r.After <= fewMessages {
+		read = scanSingly
+	}
+	return read(ctx, stream, subject, span.Span{First: r.After + 1, Last: last}, r.HeadersOnly, func(d *Delivery) error {
 		if d.Problem != nil {
 			return nil
 		}
@@ -108,6 +120,7 @@ func scan(ctx context.Context, stream jetstream.Stream, subject string, within s
 	if err != nil {
 		return fmt.Errorf("read %s: %w", subject, err)
 	}
+	defer dropConsumer(ctx, stream, consumer)
 	messages, err := consumer.Messages(jetstream.PullMaxMessages(capped(maxBatchMessages, consumer.CachedInfo().Config.MaxRequestBatch)))
 	if err != nil {
 		return fmt.Errorf("read %s: %w", subject, err)
@@ -130,6 +143,36 @@ func scan(ctx context.Context, stream jetstream.Stream, subject string, within s
 			}
 		}
 	}
+}
+
+// dropConsumer frees a scan's place among the consumers, of which an account may have few.
+func dropConsumer(ctx context.Context, stream jetstream.Stream, consumer jetstream.Consumer) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	if info := consumer.CachedInfo(); info != nil {
+		_ = stream.DeleteConsumer(ctx, info.Name) // it also expires by itself
+	}
+}
+
+// scanSingly is scan with a request for each message.
+func scanSingly(ctx context.Context, stream jetstream.Stream, subject string, within span.Span, headersOnly bool, visit func(*Delivery) error) error {
+	for after := within.First - 1; after < within.Last; {
+		msg, err := firstAfter(ctx, stream, subject, after)
+		if err != nil || msg == nil || msg.Sequence > within.Last {
+			return err
+		}
+		if headersOnly {
+			msg.Data = nil
+		}
+		d := &Delivery{Subject: msg.Subject}
+		d.Message, d.Problem = decode(msg.Subject, msg.Header, msg.Data)
+		d.place(msg.Sequence, msg.Time)
+		if err := visit(d); err != nil {
+			return err
+		}
+		after = msg.Sequence
+	}
+	return nil
 }
 
 func next(ctx context.Context, messages jetstream.MessagesContext) (*Delivery, error) {
