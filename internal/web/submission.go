@@ -163,7 +163,7 @@ func (s *site) judgeOverwriting(r *request, sub *submission, visit func(cells []
 }
 
 // effect returns what the file does to its upload. It uses the counts from Postgres
-// unless rows are queued. Then it reads through the stream, which is slower.
+// unless rows are queued. Then it reads the upload's messages.
 func (s *site) effect(ctx context.Context, sub *submission) (upload.Effect, error) {
 	stored := upload.Effect{Shared: sub.survey.Shared, Others: sub.survey.Others}
 	if sub.mode == upload.Refuse {

@@ -11,6 +11,7 @@ import (
 	"github.com/niclstream/niclstream/internal/invalid"
 	"github.com/niclstream/niclstream/internal/option"
 	"github.com/niclstream/niclstream/internal/record"
+	"github.com/niclstream/niclstream/internal/streamindex"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -111,22 +112,26 @@ func checkKnown(ctx context.Context, client *stream.Client, r *register) error {
 	if e, err := r.read(ctx); err != nil || e.revision != 0 {
 		return err
 	}
-	held, err := readHistory(ctx, client, r.upload)
-	if err != nil {
+	const mostNamed = 5
+	u, known := r.upload, false
+	var labs []string
+	err := readerOf(ctx, client, u.Table, 0).Scan(ctx, streamindex.For(streamindex.UploadName(u.Name)), func(m *stream.Message) error {
+		known = known || u.has(m)
+		if m.Input.Upload != u.Name || len(labs) == mostNamed {
+			return nil
+		}
+		if lab := strconv.Quote(m.Input.Lab); !slices.Contains(labs, lab) {
+			labs = append(labs, lab)
+		}
+		return nil
+	})
+	if err != nil || known {
 		return err
 	}
-	defer held.close()
-	switch {
-	case held.known:
-		return nil
-	case len(held.namesakes) > 0:
-		var labs []string
-		for _, lab := range held.namesakes[:min(len(held.namesakes), 5)] {
-			labs = append(labs, strconv.Quote(lab))
-		}
-		return invalid.Errorf("%s was never sent, but another lab has one of that name; give %v", r.upload, option.Lab.Set(labs...))
+	if len(labs) > 0 {
+		return invalid.Errorf("%s was never sent, but another lab has one of that name; give %v", u, option.Lab.Set(labs...))
 	}
-	return invalid.Errorf("%s was never sent", r.upload)
+	return invalid.Errorf("%s was never sent", u)
 }
 
 // A Database opens Postgres, or returns nil if there is none. Only it knows the
@@ -136,13 +141,16 @@ type Database func(context.Context) (*sink.DB, error)
 // DeleteRecords deletes records by their IDs: all of them, or none if one is unknown.
 func DeleteRecords(ctx context.Context, client *stream.Client, table Table, ids []string, database Database) (pipeline.Sent, error) {
 	newest, merged := map[string]*worksheet.Input{}, map[string]record.Merged{}
+	var query streamindex.Query
 	for _, id := range ids {
 		parent, _, _ := strings.Cut(id, "/")
 		newest[id], newest[parent] = nil, nil
+		query.Add(streamindex.Record(id))
+		query.Add(streamindex.Record(parent))
 	}
-	err := client.Scan(ctx, headersOf(table), func(m *stream.Message) error {
+	err := readerOf(ctx, client, table, 0).Scan(ctx, &query, func(m *stream.Message) error {
 		in := &m.Input
-		if _, wanted := newest[in.ID]; !wanted || in.ID == "" {
+		if _, wanted := newest[in.ID]; !wanted || in.ID == "" || m.Kind == stream.Replace {
 			return nil
 		}
 		standing := record.FromMessage(m.Kind, in, nil)

@@ -9,7 +9,8 @@
 // Rows have the same IDs each time that they are sent, so whatever was
 // interrupted can be run again. A replace sends all of its rows, then a marker
 // that deletes those of the upload which were not sent since it began. Nothing
-// is deleted before its successor is stored.
+// is deleted before its successor is stored. The marker alone decides what goes. The
+// stream is read only to tell the sender, through an index of the table.
 //
 // Fulcrum records carry their own IDs and versions, and can't be counted twice.
 // They are sent without the registry.

@@ -3,10 +3,10 @@ package upload
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/internal/streamindex"
 	"github.com/niclstream/niclstream/pipeline/stream"
 )
 
@@ -19,8 +19,6 @@ type history struct {
 	sequences *spill.Table
 	replaced  uint64 // rows last sent at or before this sequence are gone
 	rows      int
-	known     bool     // the upload has had a message
-	namesakes []string // other labs with an upload of this name
 }
 
 func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history, error) {
@@ -34,7 +32,7 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 	}
 	defer standings.Close()
 	h := &history{standings: standings, sequences: sequences}
-	err = client.Scan(ctx, headersOf(u.Table), func(m *stream.Message) error { return h.note(u, m) })
+	err = h.read(ctx, readerOf(ctx, client, u.Table, 0), u)
 	if err == nil {
 		h.rows, err = sequences.CountAbove(h.replaced)
 	}
@@ -44,17 +42,24 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 	return h, nil
 }
 
-func headersOf(table Table) stream.Range {
-	return stream.Range{Product: table.Product(), Table: table.Table(), HeadersOnly: true}
+// read notes the upload's messages, and then all others with their IDs, which may have deleted or taken over its rows.
+func (h *history) read(ctx context.Context, reader *streamindex.Reader, u Upload) error {
+	var ids streamindex.Query
+	err := reader.Scan(ctx, streamindex.For(streamindex.Upload(u.Lab, u.Name)), func(m *stream.Message) error {
+		if u.has(m) {
+			ids.Add(streamindex.Record(m.Input.ID))
+		}
+		return h.note(u, m)
+	})
+	if err != nil {
+		return err
+	}
+	return reader.Scan(ctx, &ids, func(m *stream.Message) error { return h.note(u, m) })
 }
 
+// note takes in a message. The order of the messages makes no difference.
 func (h *history) note(u Upload, m *stream.Message) error {
-	in := &m.Input
-	ours := in.Upload == u.Name && in.Lab == u.Lab
-	h.known = h.known || ours
-	if in.Upload == u.Name && !ours && !slices.Contains(h.namesakes, in.Lab) {
-		h.namesakes = append(h.namesakes, in.Lab)
-	}
+	in, ours := &m.Input, u.has(m)
 	switch {
 	case m.Kind == stream.Replace && ours:
 		h.replaced = max(h.replaced, m.Through)

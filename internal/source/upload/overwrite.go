@@ -11,6 +11,7 @@ import (
 	"github.com/niclstream/niclstream/internal/report"
 	"github.com/niclstream/niclstream/internal/source/file"
 	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/internal/streamindex"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -84,17 +85,35 @@ func FindOverwrites(ctx context.Context, client *stream.Client, db *sink.DB, f *
 	if o.sequences, err = spill.NewTable(0); err != nil {
 		return nil, err
 	}
-	unstored := headersOf(f.Worksheets[0])
+	table := f.Worksheets[0]
+	var stored uint64
 	if db != nil {
 		// The queue is measured first, or a row could slip from it into Postgres unseen.
-		if unstored.After, err = client.Done(ctx, unstored.Product, unstored.Table); err != nil {
+		if stored, err = client.Done(ctx, table.Product(), table.Table()); err != nil {
 			return nil, err
 		}
 		if err := o.noteStored(ctx, db); err != nil && !sink.IsUnmigrated(err) {
 			return nil, err
 		}
 	}
-	return o, client.Scan(ctx, unstored, o.noteMessage)
+	return o, o.noteUnstored(ctx, readerOf(ctx, client, table, stored))
+}
+
+// noteUnstored notes the messages with the file's keys, and then the replace markers of their uploads.
+func (o *Overwrites) noteUnstored(ctx context.Context, reader *streamindex.Reader) error {
+	if err := ScanIDs(ctx, reader, o.file, o.noteMessage); err != nil {
+		return err
+	}
+	var markers streamindex.Query
+	for _, other := range o.known {
+		markers.Add(streamindex.Replacement(other.lab, other.upload))
+	}
+	return reader.Scan(ctx, &markers, func(m *stream.Message) error {
+		if m.Kind != stream.Replace {
+			return nil
+		}
+		return o.noteMessage(m)
+	})
 }
 
 func hasKeys(f *file.File) bool {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/streamindex"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/worksheet"
@@ -74,11 +75,25 @@ func (p *Plan) Send(ctx context.Context, announce func(Effect)) (Receipt, error)
 	return receipt, err
 }
 
+// A sender stores the rows of one table.
+type sender interface {
+	Send(context.Context, *stream.Message) error
+	Flush(context.Context) (uint64, error)
+}
+
+// senderFor has an upload's rows indexed as they go. Fulcrum records are not, since they go to several tables by turns.
+func (p *Plan) senderFor(ctx context.Context, table Table) sender {
+	if p.register == nil {
+		return p.client.NewSender()
+	}
+	return streamindex.NewSender(ctx, p.client, table.Product(), table.Table())
+}
+
 func (p *Plan) sendRows(ctx context.Context, receipt *Receipt) error {
 	// A sender for each table tells the last sequence of each.
-	senders := map[*worksheet.Worksheet]*stream.Sender{}
+	senders := map[*worksheet.Worksheet]sender{}
 	for _, table := range p.File.Worksheets {
-		senders[table] = p.client.NewSender()
+		senders[table] = p.senderFor(ctx, table)
 	}
 	err := p.File.EachRow(ctx, "Sending", func(row *file.Row) error {
 		m := messageOf(row)

@@ -40,6 +40,8 @@ func (u Upload) String() string {
 	return text
 }
 
+func (u Upload) has(m *stream.Message) bool { return m.Input.Upload == u.Name && m.Input.Lab == u.Lab }
+
 // marker returns the message that deletes the rows last sent at or before a sequence.
 func (u Upload) marker(through uint64) stream.Message {
 	return stream.Message{

@@ -6,7 +6,9 @@ import (
 	"github.com/niclstream/niclstream/internal/judge"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/source/file"
+	"github.com/niclstream/niclstream/internal/source/upload"
 	"github.com/niclstream/niclstream/internal/spill"
+	"github.com/niclstream/niclstream/internal/streamindex"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/worksheet"
@@ -72,8 +74,8 @@ func (s *Survey) noteQueued(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	queued := stream.Range{Product: s.table.Product(), Table: s.table.Table(), After: done, HeadersOnly: true}
-	return s.client.Scan(ctx, queued, func(m *stream.Message) (err error) {
+	queued := streamindex.NewReader(ctx, s.client, s.table.Product(), s.table.Table(), done)
+	return upload.ScanIDs(ctx, queued, s.file, func(m *stream.Message) (err error) {
 		if m.Kind == stream.Record && m.Input.Lab != s.file.Lab {
 			_, err = s.forbidden.Set(keyOf(m.Input.ID), 1)
 		}
