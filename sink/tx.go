@@ -188,6 +188,7 @@ func (db *DB) Replace(ctx context.Context, upload Upload, through uint64) error 
 	batch.Queue(`select pg_advisory_xact_lock($1, $2)`, lockUpload, uploadLock(upload.Key()))
 	batch.Queue(`insert into nicl.replaced as r values ($1, $2)
 		on conflict (upload) do update set through = greatest(r.through, excluded.through)`, upload.Key(), through)
+	batch.Queue(`set local enable_seqscan = off`) // Statistics may be from when this upload was all of the table.
 	batch.Queue(markReplacedSQL,
 		[]string{upload.Table, worksheet.Token(upload.Table)}, record.UploadNameHash(upload.Name), upload.Lab, upload.Name,
 		[]string{upload.Product, worksheet.Token(upload.Product)}, through)
