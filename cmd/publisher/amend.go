@@ -25,20 +25,16 @@ func init() {
 
 // amendServers are the connections of the commands in this file.
 type amendServers struct {
-	NATS     connect.NATS     `embed:""`
-	Postgres connect.Postgres `embed:""`
+	Servers connect.Servers `embed:""`
 }
 
-func (f amendServers) with(ctx context.Context, log *slog.Logger, by string, use func(*amend.Service) error) (err error) {
-	s := &amend.Service{Actor: amend.Operator(by)}
-	if s.Stream, err = f.NATS.Open(ctx, log); err != nil {
+func (f amendServers) with(ctx context.Context, log *slog.Logger, by string, use func(*amend.Service) error) error {
+	client, db, closeBoth, err := f.Servers.Open(ctx, log)
+	if err != nil {
 		return err
 	}
-	defer s.Stream.Close()
-	if s.DB, err = f.Postgres.Open(ctx); err != nil {
-		return err
-	}
-	defer s.DB.Close()
+	defer closeBoth()
+	s := &amend.Service{Actor: amend.Operator(by), Stream: client, DB: db}
 	if s.Workbook, _, err = s.Stream.Follow().Current(ctx); err != nil {
 		return err
 	}

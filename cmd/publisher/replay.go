@@ -29,8 +29,7 @@ type replayCommand struct {
 	Republish bool   `help:"Also publish the outcomes that do not change, to refill a lost NICL_OUT." xor:"mode"`
 	Cancel    bool   `help:"End the running replay where it is." xor:"mode"`
 
-	NATS     connect.NATS     `embed:""`
-	Postgres connect.Postgres `embed:""`
+	Servers connect.Servers `embed:""`
 }
 
 func (*replayCommand) Help() string {
@@ -57,16 +56,11 @@ func (c *replayCommand) Validate() error {
 }
 
 func (c *replayCommand) Run(ctx context.Context, log *slog.Logger) error {
-	client, err := c.NATS.Open(ctx, log)
+	client, db, closeBoth, err := c.Servers.Open(ctx, log)
 	if err != nil {
 		return err
 	}
-	defer client.Close()
-	db, err := c.Postgres.Open(ctx)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
+	defer closeBoth()
 	request := admin.ReplayRequest{Table: c.Table, Since: time.Time(c.Since), Until: time.Time(c.Until), Republish: c.Republish}
 	switch {
 	case c.Cancel:

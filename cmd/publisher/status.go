@@ -19,8 +19,7 @@ func init() {
 type statusCommand struct {
 	Format string `enum:"text,json,jsonl" default:"text" help:"Output: text, or json (or jsonl) for one object on one line."`
 
-	NATS     connect.NATS     `embed:""`
-	Postgres connect.Postgres `embed:""`
+	Servers connect.Servers `embed:""`
 }
 
 func (*statusCommand) Help() string {
@@ -34,16 +33,11 @@ publisher status --format json | jq .settled`
 }
 
 func (c *statusCommand) Run(ctx context.Context, log *slog.Logger) error {
-	client, err := c.NATS.Open(ctx, log)
+	client, db, closeBoth, err := c.Servers.Open(ctx, log)
 	if err != nil {
 		return err
 	}
-	defer client.Close()
-	db, err := c.Postgres.Open(ctx)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
+	defer closeBoth()
 	status, err := admin.ReadStatus(ctx, client, db)
 	if err != nil {
 		return err

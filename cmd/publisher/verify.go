@@ -18,8 +18,7 @@ func init() {
 type verifyCommand struct {
 	Format string `enum:"text,jsonl" default:"text" help:"Output: text, with the first differences of each table, or jsonl, with all."`
 
-	NATS     connect.NATS     `embed:""`
-	Postgres connect.Postgres `embed:""`
+	Servers connect.Servers `embed:""`
 }
 
 func (*verifyCommand) Help() string {
@@ -33,16 +32,11 @@ publisher verify --format jsonl > differences.jsonl`
 }
 
 func (c *verifyCommand) Run(ctx context.Context, log *slog.Logger) error {
-	client, err := c.NATS.Open(ctx, log)
+	client, db, closeBoth, err := c.Servers.Open(ctx, log)
 	if err != nil {
 		return err
 	}
-	defer client.Close()
-	db, err := c.Postgres.Open(ctx)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
+	defer closeBoth()
 	list := console.NewDifferences(os.Stdout, os.Stderr, c.Format == "jsonl")
 	verification, err := pipeline.Verify(ctx, client, db, list.Add)
 	if err != nil {
