@@ -46,7 +46,7 @@ func readHistory(ctx context.Context, client *stream.Client, u Upload) (*history
 func (h *history) read(ctx context.Context, reader *streamindex.Reader, u Upload) error {
 	var ids streamindex.Query
 	err := reader.Scan(ctx, streamindex.For(streamindex.Upload(u.Lab, u.Name)), func(m *stream.Message) error {
-		if u.has(m) {
+		if u.has(m) && m.Input.ID != "" {
 			ids.Add(streamindex.Record(m.Input.ID))
 		}
 		return h.note(u, m)

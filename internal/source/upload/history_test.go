@@ -68,6 +68,20 @@ func TestASendIndexesRowsWithoutKeysInAFewBytes(t *testing.T) {
 	f.send(f.traps("a c"), Replace, Effect{Shared: 1, Others: 1})
 }
 
+func TestAnUploadsHistorySkipsBareMessages(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	f.send(f.traps("a b"), Replace, Effect{})
+	f.Send(slices.Repeat([]stream.Message{{Product: "P", Table: "mass", Input: worksheet.Input{Data: []byte(`{"trap":"z"}`)}}}, 2*crowd)...)
+	f.send(f.traps("a"), Replace, Effect{Shared: 1, Others: 1})
+	conn := f.Stream.JetStream().Conn()
+	before := conn.Stats().InMsgs
+	f.send(f.traps("c"), Replace, Effect{Others: 1})
+	if received := conn.Stats().InMsgs - before; received > crowd {
+		t.Errorf("a replace of one row received %d messages", received)
+	}
+}
+
 func TestRowsThatLeftAnUploadAreFoundAmongOthers(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
