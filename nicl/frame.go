@@ -13,17 +13,18 @@ import (
 type Frame struct {
 	program *eval.Program
 	info    []Info
+	reach   *eval.Reach
 	engines sync.Pool
 }
 
 // Compile compiles registers into a frame, and returns all errors and
 // warnings, in the order of the registers. The frame is nil if there is an error.
 func Compile(registers []Register, options Options) (*Frame, []Diagnostic) {
-	program, info, diagnostics := build(registers, options)
-	if program == nil {
+	result, info, diagnostics := build(registers, options)
+	if result.Program == nil {
 		return nil, diagnostics
 	}
-	return &Frame{program: program, info: info}, diagnostics
+	return &Frame{program: result.Program, info: info, reach: result.Reach}, diagnostics
 }
 
 // Inspect tells what can be learnt about registers even if some of their scripts have errors.
@@ -32,7 +33,7 @@ func Inspect(registers []Register, options Options) []Info {
 	return info
 }
 
-func build(registers []Register, options Options) (*eval.Program, []Info, []Diagnostic) {
+func build(registers []Register, options Options) (compile.Result, []Info, []Diagnostic) {
 	declarations := make([]eval.Declaration, len(registers))
 	for i, r := range registers {
 		declarations[i] = eval.Declaration{
@@ -53,7 +54,7 @@ func build(registers []Register, options Options) (*eval.Program, []Info, []Diag
 	for i, facts := range result.Facts {
 		info[i] = newInfo(&registers[i], facts)
 	}
-	return result.Program, info, diagnostics
+	return result, info, diagnostics
 }
 
 // Len counts the registers.

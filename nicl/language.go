@@ -82,7 +82,7 @@ func (l *Language) Evaluate(snippet Snippet, options Options, host Host) Evaluat
 }
 
 func (l *Language) evaluate(snippet Snippet, mode dialect.Mode, options Options, host Host) (e Evaluation) {
-	source := dialect.Source{Text: snippet.Script, Mode: mode, Scope: options.scope()}
+	source := dialect.Source{Text: snippet.Script, Mode: mode, Scope: options.scope().ForFrame()}
 	if snippet.Definitions != "" {
 		source.Text, source.Start = snippet.Definitions+"\n"+snippet.Script, len(snippet.Definitions)+1
 	}

@@ -98,7 +98,7 @@ func (d *draft) linkSampleValue(c *rowCall, drafts []*draft) {
 	var lacking *draft
 	kept := false
 	for _, maker := range drafts {
-		if maker.samples == nil || !slices.ContainsFunc(maker.samples.fields, func(f sampleField) bool { return f.mayMake(c.Class) }) {
+		if !maker.mayMake(c.Class) {
 			continue
 		}
 		slot, has := maker.slots[c.Field]
@@ -119,6 +119,8 @@ func (d *draft) linkSampleValue(c *rowCall, drafts []*draft) {
 	}
 }
 
-func (f *sampleField) mayMake(class string) bool {
-	return !f.needs() && (f.class >= 0 || slices.Contains(f.classes, class))
+func (s *Worksheet) mayMake(class string) bool {
+	return s.samples != nil && slices.ContainsFunc(s.samples.fields, func(f sampleField) bool {
+		return !f.needs() && (f.class >= 0 || slices.Contains(f.classes, class))
+	})
 }

@@ -22,6 +22,7 @@ type draft struct {
 	definitions []*definition
 	registers   []nicl.Register
 	info        []nicl.Info
+	reach       nicl.Reach
 	compiles    bool // its scripts have no error
 }
 
@@ -152,7 +153,7 @@ func (d *draft) compileScripts() {
 		d.info = nicl.Inspect(d.registers, d.options)
 		return
 	}
-	d.info = make([]nicl.Info, len(d.fields))
+	d.info, d.reach = make([]nicl.Info, len(d.fields)), frame.Reach()
 	for slot := range d.fields {
 		d.info[slot] = frame.Info(slot)
 		d.fields[slot].List, d.fields[slot].convertsLate = d.info[slot].MayBeList, d.info[slot].ConvertsLate

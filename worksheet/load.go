@@ -55,6 +55,7 @@ func (l *loader) load() (*Workbook, []Finding) {
 	if slices.ContainsFunc(findings, isError) {
 		return nil, findings
 	}
+	l.digestTables(drafts)
 	l.workbook.options, l.workbook.mark = l.options, l.edition.mark()
 	l.workbook.hash = hashSources(l.workbook.sources, l.workbook.mark)
 	return l.workbook, findings

@@ -19,6 +19,8 @@ type locations struct {
 	index []int32 // an open hash table of nodes, each plus one
 	types []string
 	zones []*time.Location // the first is nil
+	// periods is the digest of the periods of the dated locations.
+	periods string
 }
 
 // A location's fields are indexes: into names, types, zones and nodes.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/digest"
 	"github.com/niclstream/niclstream/internal/spell"
 )
 
@@ -88,12 +89,16 @@ func (f *locationFile) addPeriod(name string, row datedRow, inSamePlace bool) {
 
 // addPeriods tells scripts of the dated locations. For all else, each has the type of its newest period.
 func (f *locationFile) addPeriods() {
-	for name, rows := range f.dated {
+	w := digest.New()
+	for _, name := range slices.Sorted(maps.Keys(f.dated)) {
+		rows := f.dated[name]
 		f.nodes[f.byName[name]].kind, f.loader.hasDatedLocations = f.kindOf(newest(rows).text), true
 		for _, row := range rows {
 			f.loader.options.Reference.DateLocation(strings.Clone(name), row.text, row.Period)
+			w.Row(name, row.text, row.String())
 		}
 	}
+	f.periods = w.Sum()
 }
 
 func (f *locationFile) kindOf(name string) int32 {

@@ -18,6 +18,7 @@ type Worksheet struct {
 	headers        map[string]int // of each folded header, or -1 if two fields have it
 
 	frame      func() *nicl.Frame
+	digest     func() string
 	codecs     []codec // for each field
 	evaluators sync.Pool
 

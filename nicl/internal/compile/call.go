@@ -14,7 +14,7 @@ import (
 
 func (s *script) call(n *syntax.Call, ctx context) code {
 	name := n.Name.Text
-	if f := s.functions.byName[name]; f != nil {
+	if f := s.function(name); f != nil {
 		return s.expand(f, n, ctx)
 	}
 	if f := library.Lookup(name); f != nil {

@@ -85,7 +85,7 @@ func (s *script) startsWithOtherField(n *syntax.Call) bool {
 func (s *script) namesCell(tree *syntax.Block, seen map[*function]bool) (found bool) {
 	syntax.Walk(tree, func(n syntax.Node) {
 		name := calledName(n)
-		if fn := s.functions.byName[name]; fn != nil && !fn.Broken && !seen[fn] {
+		if fn := s.function(name); fn != nil && !fn.Broken && !seen[fn] {
 			seen[fn] = true
 			found = s.namesCell(fn.Body, seen) || found
 		}
@@ -107,7 +107,7 @@ func calledName(n syntax.Node) string {
 
 // isBuiltin reports whether a name is that of a built-in function which the workbook has not replaced.
 func (s *script) isBuiltin(name string) bool {
-	return library.Lookup(name) != nil && s.functions.byName[name] == nil
+	return library.Lookup(name) != nil && s.function(name) == nil
 }
 
 // isValue reports whether a name is that of a register or an assigned value.

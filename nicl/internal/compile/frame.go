@@ -52,7 +52,7 @@ func Frame(declarations []eval.Declaration, functions *Functions, scope *eval.Sc
 	slices.SortStableFunc(f.diagnostics, func(a, b Diagnostic) int {
 		return cmp.Or(cmp.Compare(scriptIndex(a.Register, a.Check), scriptIndex(b.Register, b.Check)), cmp.Compare(a.Start, b.Start))
 	})
-	result := Result{Facts: f.facts, Diagnostics: f.diagnostics}
+	result := Result{Facts: f.facts, Diagnostics: f.diagnostics, Reach: f.scope.Reach}
 	if !hasError(f.diagnostics) {
 		result.Program = f.program
 	}
@@ -65,7 +65,7 @@ func hasError(diagnostics []Diagnostic) bool {
 
 func newFrame(declarations []eval.Declaration, functions *Functions, scope *eval.Scope) *frame {
 	f := &frame{
-		declarations: declarations, functions: cmp.Or(functions, &Functions{}), scope: scope,
+		declarations: declarations, functions: cmp.Or(functions, &Functions{}), scope: scope.ForFrame(),
 		program:  &eval.Program{Slots: make(map[string]int, len(declarations)), Start: startSlot(declarations)},
 		assigned: map[string]assignment{},
 		facts:    make([]Facts, len(declarations)),

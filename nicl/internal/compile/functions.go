@@ -76,6 +76,16 @@ func (f *Functions) Source(name string) string {
 // Names lists the functions in order.
 func (f *Functions) Names() []string { return slices.Sorted(maps.Keys(f.byName)) }
 
+// function finds one of the workbook's functions, or gives nil. That it exists can
+// change what a script means, so it is in the frame's reach even if it is not called.
+func (f *frame) function(name string) *function {
+	fn := f.functions.byName[name]
+	if fn != nil {
+		f.scope.Reach.NoteFunction(name, f.functions.Source(name))
+	}
+	return fn
+}
+
 func newFunction(d syntax.Definition, file string) *function {
 	fn := &function{Definition: d, file: file, signature: eval.Func{Name: d.Name.Text}}
 	for _, p := range d.Params {

@@ -197,7 +197,7 @@ func (s *script) mayRefuse(n syntax.Node) (may bool) {
 		if f := library.Lookup(name); f != nil {
 			may = may || f.IsValidator() || slices.Contains(converters, f.Name) || strings.HasPrefix(f.Name, "PARSE_")
 		}
-		may = may || s.functions.byName[name] != nil
+		may = may || s.function(name) != nil
 	})
 	return may
 }

@@ -50,7 +50,7 @@ func needsArguments(f *eval.Func) bool {
 }
 
 func (s *script) isFunction(name string) bool {
-	return s.functions.byName[name] != nil || library.Lookup(name) != nil || slices.Contains(fileMovers, name)
+	return s.function(name) != nil || library.Lookup(name) != nil || slices.Contains(fileMovers, name)
 }
 
 func (s *script) unknownName(n *syntax.Name) code {

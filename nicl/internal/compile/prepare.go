@@ -23,12 +23,17 @@ type preparation struct {
 func (p *preparation) prepare(site *eval.Site) (code, bool) {
 	f := site.Func
 	run, validator := f.Run, f.Validator
+	reach, notes := p.scope.Reach, p.scope.Reach.Notes
 	var err error
 	switch {
 	case f.Prepare != nil:
 		run, err = f.Prepare(site)
 	case f.PrepareValidator != nil:
 		validator, err = f.PrepareValidator(site)
+	}
+	reach.Locations = reach.Locations || f.Uses&eval.UsesLocations != 0
+	if f.Uses&eval.UsesTables != 0 && reach.Notes == notes { // It has not said which.
+		reach.NoteAll(eval.SharedList, eval.SharedTable, eval.SharedPolygons)
 	}
 	switch argErr, inArgument := errors.AsType[*eval.ArgError](err); {
 	case inArgument:

@@ -54,4 +54,5 @@ type Result struct {
 	Program     *eval.Program
 	Facts       []Facts
 	Diagnostics []Diagnostic
+	Reach       *eval.Reach
 }

@@ -54,7 +54,7 @@ func (p *preparation) sharedCall(site *eval.Site, run eval.Run) *sharedCall {
 func (s *script) isClosed(block syntax.Node, own []string, siblingsOf *int, seen map[*function]bool) bool {
 	closed := true
 	isPure := func(name string) bool {
-		fn := s.functions.byName[name]
+		fn := s.function(name)
 		if fn == nil {
 			f := library.Lookup(name)
 			return f == nil || f.Uses == 0
@@ -98,7 +98,7 @@ func (s *script) namesValue(name string) bool {
 
 // siblingsSlot returns the field of SIBLINGS(field), or noSlot for any other call.
 func (s *script) siblingsSlot(n *syntax.Call) int {
-	if n.Name.Text != "SIBLINGS" || len(n.Args) != 1 || s.functions.byName[n.Name.Text] != nil {
+	if n.Name.Text != "SIBLINGS" || len(n.Args) != 1 || s.function(n.Name.Text) != nil {
 		return noSlot
 	}
 	return s.slotOf(n.Args[0])

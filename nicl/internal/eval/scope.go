@@ -53,6 +53,8 @@ type Scope struct {
 	LocationTypes []string
 	// DatedPlaces has the locations that are valid only in some periods, by name.
 	DatedPlaces map[string][]DatedPlace
+	// Reach is set while a frame is compiled, and gathers what its scripts can read.
+	Reach *Reach
 }
 
 // List finds a list of values by name.
@@ -86,12 +88,15 @@ type CodeList struct {
 	Valid    []period.Set
 	index    map[string]int
 	composed map[string]int // only the codes that composing changes
+
+	codesDigest, digest func() string
 }
 
 // NewCodeList makes a list. Labels is parallel to codes, or shorter.
 func NewCodeList(codes, labels []string) *CodeList {
 	list := &CodeList{Codes: slices.Clone(codes), Labels: make([]string, len(codes)), index: make(map[string]int, len(codes))}
 	copy(list.Labels, labels)
+	list.codesDigest, list.digest = sync.OnceValue(list.sumCodes), sync.OnceValue(list.sum)
 	for i, code := range slices.Backward(list.Codes) {
 		list.index[code] = i
 		if composed := value.Composed(code); composed != code {
@@ -133,11 +138,13 @@ type Table struct {
 	Columns []string
 	Rows    [][]string
 	indexes []func() map[string][]int
+	digest  func() string
 }
 
 // NewTable makes a table, which takes ownership of rows. A short row ends in empty cells.
 func NewTable(columns []string, rows [][]string) *Table {
 	t := &Table{Columns: slices.Clone(columns), Rows: rows}
+	t.digest = sync.OnceValue(t.sum)
 	for column := range columns {
 		t.indexes = append(t.indexes, sync.OnceValue(func() map[string][]int {
 			index := make(map[string][]int, len(rows))

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/digest"
 )
 
 // A Collection is the polygons of one GeoJSON text.
@@ -13,6 +15,8 @@ type Collection struct {
 	// ByProperty has the polygons of the features with each value of each property.
 	// A feature's own id counts as the property id.
 	ByProperty map[string]map[string][]*Polygon
+	// Digest is that of the text.
+	Digest string
 }
 
 // object is any object of GeoJSON.
@@ -35,7 +39,7 @@ func Parse(text []byte) (*Collection, error) {
 	if root.Type != "FeatureCollection" {
 		features = []object{root}
 	}
-	c := &Collection{ByProperty: map[string]map[string][]*Polygon{}}
+	c := &Collection{ByProperty: map[string]map[string][]*Polygon{}, Digest: digest.Of(string(text))}
 	for i, feature := range features {
 		polygons, err := feature.polygons()
 		if err != nil {

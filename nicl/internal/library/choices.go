@@ -58,6 +58,7 @@ func prepareLOV(s *eval.Site) (*eval.Validator, error) {
 		s.Warn("LOV checks nothing here, because the field's lovName is *")
 		return &eval.Validator{Test: func(eval.Call, value.Value) (bool, error) { return true, nil }}, nil
 	}
+	s.Scope().Reach.Note(eval.SharedCodes, name)
 	list, err := s.Scope().List(name)
 	if err != nil {
 		return missingReference(s, err)
@@ -146,6 +147,7 @@ func prepareElementOf(s *eval.Site) (*eval.Validator, error) {
 	if len(s.Args) != 4 || len(literals) != 3 || literals[2] != "T" && literals[2] != "F" {
 		return needingArguments(amongArguments(value.Equal))(s)
 	}
+	s.Scope().Reach.Note(eval.SharedTable, literals[0])
 	table, err := s.Scope().Table(literals[0])
 	if err != nil {
 		return missingReference(s, fmt.Errorf("%w (three literals that end in 'T' or 'F' name a table and a column; for three choices, use LOV)", err))

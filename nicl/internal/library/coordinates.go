@@ -72,7 +72,7 @@ func prepareInPolygon(s *eval.Site) (eval.Run, error) {
 				property.Describe(), spell.Hint(property.String(), maps.Keys(shapes.ByProperty)))}
 		}
 	}
-	return onReference(s, 2, s.Scope().Polygons, inPolygon)
+	return onReference(s, 2, eval.SharedPolygons, s.Scope().Polygons, inPolygon)
 }
 
 func inPolygon(c eval.Call, shapes *geo.Collection) (value.Value, error) {

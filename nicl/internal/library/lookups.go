@@ -51,7 +51,7 @@ func init() {
 			Name: "CODE_LABEL", Params: params(aText("code"), aText("list")), Returns: eval.Text, Uses: eval.UsesTables,
 			Summary:  "The `label` of a code in a list of `reference/lovs.csv`, or the code itself if it has none. VOID for a code that is not in the list.",
 			Examples: []eval.Example{{Script: "CODE_LABEL('DMG', 'condition')", Want: `"Damaged"`, Workbook: true}},
-			Prepare: onCodeList(1, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
+			Prepare: onCodeList(1, eval.SharedList, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
 				if i := list.Index(c.Text(0)); i >= 0 {
 					return value.Text(cmp.Or(list.Labels[i], list.Codes[i])), nil
 				}
@@ -89,7 +89,8 @@ func lookUp(c eval.Call, most int) (found []value.Value, err error) {
 
 // onReference is parsing for an argument that names reference data. Where the
 // scripts are compiled without any, a missing name fails only if it is run.
-func onReference[T any](s *eval.Site, i int, find func(string) (T, error), run func(eval.Call, T) (value.Value, error)) (eval.Run, error) {
+func onReference[T any](s *eval.Site, i int, kind eval.Shared, find func(string) (T, error), run func(eval.Call, T) (value.Value, error)) (eval.Run, error) {
+	s.NoteNamedBy(i, kind)
 	prepared, err := parsing(i, find, run)(s)
 	if err != nil && s.Scope().ScriptsOnly {
 		return func(eval.Call) (value.Value, error) { return value.Void, err }, nil
@@ -97,8 +98,8 @@ func onReference[T any](s *eval.Site, i int, find func(string) (T, error), run f
 	return prepared, err
 }
 
-func onCodeList(i int, run func(eval.Call, *eval.CodeList) (value.Value, error)) preparer {
-	return func(s *eval.Site) (eval.Run, error) { return onReference(s, i, s.Scope().List, run) }
+func onCodeList(i int, kind eval.Shared, run func(eval.Call, *eval.CodeList) (value.Value, error)) preparer {
+	return func(s *eval.Site) (eval.Run, error) { return onReference(s, i, kind, s.Scope().List, run) }
 }
 
 // mayNameDatedList reports whether argument i may be the name of a list that has dated codes.
@@ -116,7 +117,7 @@ func prepareCodes(s *eval.Site) (eval.Run, error) {
 	if mayNameDatedList(s, 0) {
 		s.ReadStart()
 	}
-	return onCodeList(0, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
+	return onCodeList(0, eval.SharedCodes, func(c eval.Call, list *eval.CodeList) (value.Value, error) {
 		if list.Valid == nil {
 			return textList(c, list.Codes)
 		}
@@ -132,7 +133,7 @@ func prepareCodeName(s *eval.Site) (eval.Run, error) {
 	if mayNameDatedList(s, 1) {
 		s.UseDates()
 	}
-	return onCodeList(1, codeName)(s)
+	return onCodeList(1, eval.SharedList, codeName)(s)
 }
 
 func codeName(c eval.Call, list *eval.CodeList) (value.Value, error) {
@@ -170,7 +171,7 @@ func prepareRows(s *eval.Site) (eval.Run, error) {
 			return nil, &eval.ArgError{Index: 2, Err: err}
 		}
 	}
-	return onReference(s, 1, s.Scope().Table, tableRows)
+	return onReference(s, 1, eval.SharedTable, s.Scope().Table, tableRows)
 }
 
 func columnIndexes(table *eval.Table, names value.Value) ([]int, error) {
@@ -222,6 +223,7 @@ func rowAsMap(table *eval.Table, r int) value.Value {
 
 func prepareDict(s *eval.Site) (eval.Run, error) {
 	scope := s.Scope()
+	s.NoteNamedBy(1, eval.SharedTable)
 	if name, ok := s.Constant(1); ok && !scope.ScriptsOnly {
 		table, err := scope.Table(name.String())
 		if err != nil {

@@ -68,7 +68,10 @@ func init() {
 			Name: "FIELD_LABEL", Params: params(anyValue("field")), Returns: eval.Text, Uses: eval.UsesRecord,
 			Summary:  "The description of a field, named as in `FIELD`, or its name if it has none.",
 			Examples: []eval.Example{{Script: "FIELD_LABEL('mass')", Set: `{"mass":3}`, Want: `"mass"`}},
-			Prepare:  describingField(func(d *eval.Declaration) string { return cmp.Or(d.Description, d.Name) }),
+			Prepare: func(s *eval.Site) (eval.Run, error) {
+				s.Scope().Reach.Descriptions = true
+				return describingField(func(d *eval.Declaration) string { return cmp.Or(d.Description, d.Name) })(s)
+			},
 		},
 		eval.Func{
 			Name: "FIELD_TYPE", Params: params(anyValue("field")), Returns: eval.Text, Uses: eval.UsesRecord,

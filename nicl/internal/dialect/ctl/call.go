@@ -209,6 +209,9 @@ func (p *parser) call(at *dialect.Token, args ...expr) expr {
 	if name == "sleep" && p.functions[name] == nil {
 		p.Refuse(at, "sleep", "evaluation never waits")
 	}
+	if name == "getFieldLabel" {
+		p.Scope.Reach.Descriptions = true
+	}
 	args = append(args, p.arguments()...)
 	if slices.ContainsFunc(args, func(arg expr) bool { return arg.dataType == unknownType }) {
 		return constant(at, unknownType, null)

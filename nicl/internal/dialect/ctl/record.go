@@ -238,6 +238,7 @@ func (p *parser) change(e expr) {
 
 func (p *parser) tableType(name string) *dataType {
 	if p.tables[name] == nil {
+		p.Scope.Reach.Note(eval.SharedTable, name)
 		p.tables[name] = &dataType{name: "reference/" + name, fields: []field{}}
 		for _, column := range p.Scope.Tables[name].Columns {
 			p.tables[name].fields = append(p.tables[name].fields, field{column, column, stringType})
@@ -257,6 +258,7 @@ func (p *parser) lookup(at *dialect.Token) expr {
 	}
 	method, keys := p.Next().Text, p.arguments()
 	p.Uses |= eval.UsesTables
+	p.Scope.Reach.Note(eval.SharedTable, name.Text)
 	table := p.Scope.Tables[name.Text]
 	switch {
 	case table == nil:

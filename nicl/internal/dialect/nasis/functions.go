@@ -190,22 +190,27 @@ func (p *parser) codeList(element expr) *eval.CodeList {
 		return list
 	}
 	field := p.Fields[element.fields[0]]
-	if list := p.Scope.Lists[field.List]; list != nil {
+	if list := p.list(field.List); list != nil {
 		return list
 	}
 	return p.listNamed(field.Name)
 }
 
 func (p *parser) listNamed(name string) *eval.CodeList {
-	if list := p.Scope.Lists[name]; list != nil {
+	if list := p.list(name); list != nil {
 		return list
 	}
 	for _, other := range slices.Sorted(maps.Keys(p.Scope.Lists)) {
 		if strings.EqualFold(other, name) {
-			return p.Scope.Lists[other]
+			return p.list(other)
 		}
 	}
 	return nil
+}
+
+func (p *parser) list(name string) *eval.CodeList {
+	p.Scope.Reach.Note(eval.SharedList, name)
+	return p.Scope.Lists[name]
 }
 
 // directive is one of a format, with the text up to the next.
