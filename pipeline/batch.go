@@ -155,10 +155,10 @@ func (b *batch) admit(ctx context.Context, arrivals []judge.Entry, stale []recor
 	if err != nil {
 		return nil, err
 	}
+	if err := b.checkNewest(ctx, locked); err != nil {
+		return nil, err
+	}
 	for _, stored := range locked {
-		if stored.Revision.After(b.book.Published) {
-			return nil, errOldWorkbook
-		}
 		e := b.entries[stored.Key]
 		if e == nil {
 			e = b.book.Recalled(stored)
@@ -171,6 +171,22 @@ func (b *batch) admit(ctx context.Context, arrivals []judge.Entry, stale []recor
 		}
 	}
 	return moved, b.checkFound(ctx, stale)
+}
+
+// checkNewest returns errOldWorkbook if a newer workbook may have judged one of the records.
+// One that seems outdated may have been, since a workbook that goes back to its rules leaves it as it is.
+func (b *batch) checkNewest(ctx context.Context, locked []*record.Stored) error {
+	if slices.ContainsFunc(locked, func(r *record.Stored) bool { return r.Revision.After(b.book.Published) }) {
+		return errOldWorkbook
+	}
+	if !slices.ContainsFunc(locked, b.book.OutdatesRow) {
+		return nil
+	}
+	newest, err := b.tx.NewestRules(ctx)
+	if newest.After(b.book.Published) {
+		return errOldWorkbook
+	}
+	return err
 }
 
 // checkFound starts the batch again if Lock missed a stale record because another

@@ -302,11 +302,12 @@ func onePass(t *testing.T, stack *pipelinetest.Stack, workbook *worksheet.Workbo
 	return outcomes
 }
 
-// living lists the outcomes that are not deleted, without their serials.
+// living lists the outcomes that are not deleted, without their serials. It leaves out
+// their workbooks too, since a record keeps the one that judged it while its rules stay.
 func living(t *testing.T, outcomes []worksheet.Outcome) (lines []string) {
 	t.Helper()
 	for _, o := range outcomes {
-		if o.Serial = 0; o.Status != worksheet.Deleted {
+		if o.Serial, o.Workbook = 0, ""; o.Status != worksheet.Deleted {
 			lines = append(lines, pipelinetest.Canonical(t, o))
 		}
 	}
@@ -321,15 +322,45 @@ func (h *history) steps(n int) {
 }
 
 // changeWorkbook may drop a table for a while. It ends with a replay under a new limit.
-func (h *history) changeWorkbook() *worksheet.Workbook {
+func (h *history) changeWorkbook(limit int) *worksheet.Workbook {
 	h.stack.Publish(treeWorkbook(7, h.pick("", "field", "split", "mix", "lab")))
 	if h.steps(16); h.IntN(2) == 0 {
 		h.stack.Replay(sink.Scope{})
 	}
 	h.steps(14)
-	workbook := h.stack.Publish(acrossWorkbook(5 + h.IntN(4)))
+	workbook := h.stack.Publish(acrossWorkbook(limit))
 	h.steps(5)
 	h.stack.Replay(sink.Scope{})
+	return workbook
+}
+
+// changeOneTable publishes some workbooks that each differ from the last in little, and may go
+// back to an earlier one. It then replays only the tables that have outdated records.
+func (h *history) changeOneTable(t *testing.T, limit int) (workbook *worksheet.Workbook) {
+	edits := [][3]string{
+		{},
+		{"rules2.csv", "[LESS_THAN(14)]", "[LESS_THAN(9)]"},
+		{"rules2.csv", "'lab.parent'", "'lab.code'"},
+		{"rules2.csv", "SAMPLE_VALUE('core', 'n')", "SAMPLE_VALUE('core', 'era')"},
+		{"rules2.csv", "IF n = 0, SKIP", "IF n = 1, SKIP"},
+		{"rules.csv", "[DOES_NOT_EXIST],pooled", "[DOES_NOT_EXIST],pooled|primary"},
+		{"reference/lovs.csv", "2020-01-03", "2020-01-02"},
+		{"scripts/split/a.nexl", "no day", "some day"},
+	}
+	for range 3 {
+		files := acrossWorkbook(limit)
+		if edit := edits[h.IntN(len(edits))]; edit[0] != "" {
+			files[edit[0]].Data = []byte(strings.Replace(string(files[edit[0]].Data), edit[1], edit[2], 1))
+		}
+		workbook = h.stack.Publish(files)
+		h.steps(6)
+	}
+	h.stack.AwaitIdle()
+	for _, sheet := range workbook.Worksheets() {
+		if slices.ContainsFunc(outdated(t, h.stack), func(c sink.Count) bool { return c.Table == sheet.Table() }) {
+			h.stack.Replay(sink.Scope{Product: treeProduct, Table: sheet.Table()})
+		}
+	}
 	return workbook
 }
 
@@ -351,12 +382,18 @@ func TestAnyHistorySettlesToOnePass(t *testing.T) {
 					t.Fatalf("one pass (-) and Postgres (+) differ:\n%s", diff)
 				}
 				checkCounts(t, s)
+				wantOutdated(t, s)
 				wantDifferences(t, s)
 			}
+			limit := 5 + h.IntN(4)
 			for round := range 4 {
-				if round == 2 {
-					workbook = h.changeWorkbook()
-				} else {
+				switch round {
+				case 2:
+					workbook = h.changeWorkbook(limit)
+				case 3:
+					h.steps(12)
+					workbook = h.changeOneTable(t, limit)
+				default:
 					h.steps(30)
 				}
 				check(stack)

@@ -68,7 +68,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 		replay:      gauge("nicl_replay_messages", "Messages that the running replay has yet to finish."),
 		stale:       gauge("nicl_stale_records", "Records that wait to be evaluated again."),
 		unpublished: gauge("nicl_unpublished_outcomes", "Outcomes that are stored and not yet confirmed downstream."),
-		outdated:    gauge("nicl_outdated_records", "Records that an older workbook judged."),
+		outdated:    gauge("nicl_outdated_records", "Records whose table's rules have changed since they were judged."),
 		revision:    gauge("nicl_workbook_revision", "The revision of the workbook in use."),
 	}
 }
@@ -132,7 +132,8 @@ func (w *Worker) measure(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	if counts, err := w.db.Counts(ctx, sink.Filter{}, current.revision.Published); err == nil {
+	w.checkRulesNoted(ctx, current)
+	if counts, err := w.db.CountsUnder(ctx, sink.Filter{}, current.Workbook, current.Published); err == nil {
 		w.metrics.setCounts(current, counts)
 	}
 }

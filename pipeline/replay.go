@@ -107,7 +107,7 @@ func (w *Worker) feedReplays(ctx context.Context, puller *stream.Puller) {
 			// This worker may have opened the lane again just after another removed it.
 			err = w.client.EndReplay(ctx, last.ID)
 		}
-		if err == nil && running != nil && (last == nil || last.ID != running.ID) {
+		if err == nil && running != nil && running.Table == "" && (last == nil || last.ID != running.ID) {
 			w.viewsLost.Store(true) // it may be the rebuild of an emptied database
 		}
 		if err == nil {
@@ -147,10 +147,22 @@ func (w *Worker) advanceReplay(ctx context.Context, puller *stream.Puller, repla
 		return err
 	}
 	if progress.Remaining == 0 || progress.Done >= replay.Through {
-		return w.db.SettleReplay(ctx, replay.ID)
+		extent, err := w.client.Extent(ctx)
+		if err != nil {
+			return err
+		}
+		return w.db.DrainReplay(ctx, replay.ID, wholeFrom(extent))
 	}
 	w.replayThrough.Store(replay.Through)
 	return puller.Pull(ctx, lane, w.config.BatchSize, pollPause/2)
+}
+
+// wholeFrom returns a sequence from which on the stream lacks no message.
+func wholeFrom(extent stream.Extent) uint64 {
+	if extent.First+extent.Messages == extent.Last+1 {
+		return extent.First
+	}
+	return extent.Last + 1
 }
 
 // withinReplay acknowledges and leaves out the messages past the replay's end.

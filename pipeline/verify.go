@@ -78,9 +78,13 @@ func Verify(ctx context.Context, client *stream.Client, db *sink.DB, tell func(D
 	if err != nil {
 		return nil, err
 	}
+	currency, err := db.Currency(ctx, workbook, revision.Published)
+	if err != nil {
+		return nil, err
+	}
 	v := &verifier{
 		Verification: Verification{Mismatch: balance.Mismatch()}, tell: tell,
-		book:     &judge.Book{Workbook: workbook, Published: revision.Published},
+		book:     &judge.Book{Workbook: workbook, Currency: currency},
 		finished: balance.Stream.Finished, traced: map[uint64]bool{}, told: map[uint64]bool{},
 	}
 	// A database that has no schema yet holds nothing.
@@ -269,7 +273,7 @@ func (v *verifier) compareRecords(ctx context.Context, snapshot *sink.Snapshot, 
 			if err := v.checkTraced(row); err != nil {
 				return err
 			}
-			if stale[row.Key] || !row.Revision.Equal(v.book.Published) {
+			if stale[row.Key] || row.Revision.After(v.book.Published) || v.book.OutdatesRow(row) {
 				v.Unjudged++
 			} else if !wasRefused(row) && v.isAtHome(row) {
 				current = append(current, row.Key)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/niclstream/niclstream/internal/judge"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -53,20 +54,26 @@ func (w *Worker) hadWorkbook() bool {
 	return !w.viewsRevision.IsZero()
 }
 
-// currentBook returns a workbook no older than the call. Its views are in
-// place before any of its outcomes are.
+// currentBook returns a workbook no older than the call. Its views and the digests
+// of its tables are in place before any of its outcomes are.
 func (w *Worker) currentBook(ctx context.Context) (*book, error) {
 	workbook, revision, err := w.follower.Current(ctx)
 	if err != nil {
 		return nil, err
 	}
-	current := &book{&judge.Book{Workbook: workbook, Published: revision.Published}, revision}
+	current := &book{&judge.Book{Workbook: workbook, Currency: record.Currency{Published: revision.Published}}, revision}
 	w.viewsMu.Lock()
 	defer w.viewsMu.Unlock()
+	if w.currency.Published.Equal(revision.Published) {
+		current.Currency = w.currency
+	}
 	isNew := revision.Published.After(w.viewsRevision)
 	retry := !w.viewsRetry.IsZero() && time.Now().After(w.viewsRetry)
 	if !isNew && !retry && !w.viewsLost.Load() {
 		return current, nil
+	}
+	if err := w.noteRules(ctx, current); err != nil {
+		return nil, err
 	}
 	if err := w.syncViews(ctx, current); err != nil {
 		return nil, err
@@ -77,6 +84,29 @@ func (w *Worker) currentBook(ctx context.Context) (*book, error) {
 		w.metrics.revision.Set(float64(revision.Number))
 	}
 	return current, nil
+}
+
+// noteRules tells the database of a book's rules, and the book which earlier revisions had the same.
+func (w *Worker) noteRules(ctx context.Context, current *book) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, batchTimeout)
+	defer cancel()
+	if err := w.db.NoteRules(ctx, current.Workbook, current.Published); err != nil {
+		return err
+	}
+	if current.Currency, err = w.db.Currency(ctx, current.Workbook, current.Published); err != nil {
+		return err
+	}
+	if !current.Published.Before(w.currency.Published) {
+		w.currency = current.Currency
+	}
+	return nil
+}
+
+// checkRulesNoted notices a database that was restored from before the current workbook.
+func (w *Worker) checkRulesNoted(ctx context.Context, current *book) {
+	if newest, err := w.db.NewestRules(ctx); err == nil && newest.Before(current.Published) {
+		w.viewsLost.Store(true)
+	}
 }
 
 func (w *Worker) syncViews(ctx context.Context, current *book) error {

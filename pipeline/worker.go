@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/niclstream/niclstream/internal/option"
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
@@ -76,6 +77,8 @@ type Worker struct {
 	viewsMu                   sync.Mutex
 	viewsRevision, viewsRetry time.Time
 	viewsLost                 atomic.Bool
+	// currency is that of the same workbook.
+	currency record.Currency
 }
 
 // NewWorker returns a worker that has yet to touch a server.

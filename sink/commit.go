@@ -32,6 +32,7 @@ func (tx *Tx) Commit(ctx context.Context, changes *Changes) (Receipt, error) {
 	tx.queueIntake()
 	queueEarlier(tx.queued, changes.Earlier)
 	queueTally(tx.queued, changes.Records)
+	queueReached(tx.queued, changes.Records)
 	tx.causes.addTablesOf(changes.Records)
 	tx.causes.queue(tx.queued)
 	tx.queueWake(changes, &receipt.Woken)

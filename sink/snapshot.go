@@ -38,9 +38,7 @@ func (s *Snapshot) AllSources(ctx context.Context, visit func([]Key) error) erro
 
 func (s *Snapshot) sources(ctx context.Context, condition, product, table string, first, through uint64, visit func([]Key) error) error {
 	_, err := s.tx.Exec(ctx, `declare records no scroll cursor for
-		select r.key from nicl.record r,
-			(select $1::text as product, $2::text as table_name, $3::bigint as first, $4::bigint as through) p
-		where `+inScope+` and `+condition+` order by coalesce(r.position, r.sequence)`, product, table, first, through)
+		select r.key `+fromScope+` and `+condition+` order by coalesce(r.position, r.sequence)`, product, table, first, through)
 	if err != nil {
 		return fmt.Errorf("list records: %w", err)
 	}

@@ -73,30 +73,63 @@ type Count struct {
 	Product, Table string
 	Status         worksheet.Status
 	Records        int64
-	// Outdated counts those that an older workbook judged, deleted ones aside.
+	// Outdated counts those that were judged by older rules than their table has now, deleted ones aside.
 	Outdated int64
 }
 
-// Counts returns the counts by table and status. Current is when the current
-// workbook was published.
+// Counts returns the counts by table and status. Current is when the current workbook
+// was published. Until a worker has loaded that, all that older ones judged count as outdated.
 func (db *DB) Counts(ctx context.Context, filter Filter, current time.Time) ([]Count, error) {
-	return queryCounts(ctx, db.pool, filter, current)
+	return queryCounts(ctx, db.pool, filter, nil, current)
+}
+
+// CountsUnder is Counts for a caller that has the current workbook, and so waits for no worker.
+func (db *DB) CountsUnder(ctx context.Context, filter Filter, workbook *worksheet.Workbook, published time.Time) ([]Count, error) {
+	return queryCounts(ctx, db.pool, filter, workbook, published)
 }
 
 // Counts is DB.Counts within the snapshot.
 func (s *Snapshot) Counts(ctx context.Context, filter Filter, current time.Time) ([]Count, error) {
-	return queryCounts(ctx, s.tx, filter, current)
+	return queryCounts(ctx, s.tx, filter, nil, current)
 }
 
-func queryCounts(ctx context.Context, q querier, filter Filter, current time.Time) ([]Count, error) {
+// CountsUnder is DB.CountsUnder within the snapshot.
+func (s *Snapshot) CountsUnder(ctx context.Context, filter Filter, workbook *worksheet.Workbook, published time.Time) ([]Count, error) {
+	return queryCounts(ctx, s.tx, filter, workbook, published)
+}
+
+// A revisionCount is the part of a Count that one revision judged.
+type revisionCount struct {
+	record.TableName
+	Status   worksheet.Status
+	Revision time.Time
+	Records  int64
+}
+
+func queryCounts(ctx context.Context, q querier, filter Filter, workbook *worksheet.Workbook, published time.Time) (counts []Count, err error) {
 	where := filter.where()
-	rows, _ := q.Query(ctx, `
-		select product, table_name, status, sum(count),
-			coalesce(sum(count) filter (where revision < `+where.bind(current)+` and status <> 'deleted'), 0)
-		from nicl.tally where rule = '' and `+where.sql()+` group by 1, 2, 3 order by 1, 2, 3`, where.args...)
-	counts, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Count])
+	rows, _ := q.Query(ctx, `select product, table_name, status, revision, sum(count)
+		from nicl.tally where rule = '' and `+where.sql()+` group by 1, 2, 3, 4 order by 1, 2, 3`, where.args...)
+	parts, err := pgx.CollectRows(rows, pgx.RowToStructByPos[revisionCount])
 	if err != nil {
 		return nil, fmt.Errorf("count records: %w", err)
+	}
+	currency := record.Currency{Published: published}
+	if slices.ContainsFunc(parts, func(p revisionCount) bool { return p.Revision.Before(published) }) {
+		if currency, err = queryCurrency(ctx, q, workbook, published); err != nil {
+			return nil, err
+		}
+	}
+	counts = []Count{}
+	for i, part := range parts {
+		if i == 0 || part.TableName != parts[i-1].TableName || part.Status != parts[i-1].Status {
+			counts = append(counts, Count{Product: part.Product, Table: part.Table, Status: part.Status})
+		}
+		count := &counts[len(counts)-1]
+		count.Records += part.Records
+		if part.Status != worksheet.Deleted && currency.Outdates(part.TableName, part.Revision) {
+			count.Outdated += part.Records
+		}
 	}
 	return counts, nil
 }

@@ -77,7 +77,7 @@ func (c *exportCommand) Run(ctx context.Context, log *slog.Logger) error {
 		return err
 	}
 	defer db.Close()
-	counts, err := data.Counts(ctx, db, revision.Published)
+	counts, err := data.Counts(ctx, db, workbook, revision.Published)
 	if err != nil {
 		return err
 	}

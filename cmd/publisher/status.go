@@ -24,7 +24,7 @@ type statusCommand struct {
 
 func (*statusCommand) Help() string {
 	return `QUEUED counts the messages that workers have yet to finish.
-OUTDATED counts the records that an older workbook judged; "publisher replay" brings them up to date.`
+OUTDATED counts the records whose table's rules have changed since they were judged; "publisher replay" brings them up to date.`
 }
 
 func (*statusCommand) Examples() string {

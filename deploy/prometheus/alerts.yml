@@ -141,4 +141,4 @@ groups:
         for: 1d
         labels: {severity: info}
         annotations:
-          summary: "{{ $value }} records were judged by an older workbook."
+          summary: "{{ $value }} records were judged by older rules than their tables have now."

@@ -98,10 +98,9 @@ func (d *Data) Export(ctx context.Context, db *sink.DB, format *export.Format, w
 	return rows, explainUnmigrated(err)
 }
 
-// Counts counts by status the table's rows of the selected lab and upload. current
-// is when the current workbook was published.
-func (d *Data) Counts(ctx context.Context, db *sink.DB, current time.Time) ([]sink.Count, error) {
-	counts, err := db.Counts(ctx, d.Selection.Sender(), current)
+// Counts counts by status the table's rows of the selected lab and upload, under the current workbook.
+func (d *Data) Counts(ctx context.Context, db *sink.DB, workbook *worksheet.Workbook, published time.Time) ([]sink.Count, error) {
+	counts, err := db.CountsUnder(ctx, d.Selection.Sender(), workbook, published)
 	return slices.DeleteFunc(counts, func(c sink.Count) bool { return c.Product != d.Selection.Product }), explainUnmigrated(err)
 }
 

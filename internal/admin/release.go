@@ -139,7 +139,7 @@ func (m *releaseMaker) build(ctx context.Context, snapshot *sink.Snapshot) (made
 	// The snapshot is taken by its first query.
 	m.release.Created = time.Now().UTC().Truncate(time.Millisecond)
 	filter := sink.Filter{Product: m.release.Product}
-	if m.contents.Counts, err = snapshot.Counts(ctx, filter, m.revision.Published); err != nil {
+	if m.contents.Counts, err = snapshot.CountsUnder(ctx, filter, m.contents.Workbook, m.revision.Published); err != nil {
 		return nil, err
 	}
 	if err := errors.Join(m.checkUnchanged(ctx), m.checkCurrent()); err != nil {
@@ -201,6 +201,6 @@ func (m *releaseMaker) checkCurrent() error {
 	if outdated == 0 {
 		return nil
 	}
-	return m.refuse(`rows are outdated, since an older workbook judged %s of %s; run "publisher replay" first`,
+	return m.refuse(`rows are outdated, since older rules judged %s of %s; run "publisher replay" first`,
 		report.Count(outdated, "record"), strings.Join(slices.Compact(tables), ", "))
 }

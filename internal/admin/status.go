@@ -105,7 +105,7 @@ func ReadStatus(ctx context.Context, client *stream.Client, db *sink.DB) (*Statu
 	}
 	lags = append(lags, amendments...)
 	// Before the first worker starts there is no schema, and nothing stored.
-	if err := status.readStored(ctx, db, tables, revision.Published); err != nil && !sink.IsUnmigrated(err) {
+	if err := status.readStored(ctx, db, tables, workbook, revision.Published); err != nil && !sink.IsUnmigrated(err) {
 		return nil, err
 	}
 	for _, lag := range lags {
@@ -159,11 +159,11 @@ func (s *Status) readBalance(ctx context.Context, client *stream.Client, db *sin
 	return nil
 }
 
-func (s *Status) readStored(ctx context.Context, db *sink.DB, tables tableSet, published time.Time) (err error) {
+func (s *Status) readStored(ctx context.Context, db *sink.DB, tables tableSet, workbook *worksheet.Workbook, published time.Time) (err error) {
 	if s.Stale, s.Unpublished, err = db.BacklogSize(ctx); err != nil {
 		return err
 	}
-	counts, err := db.Counts(ctx, sink.Filter{}, published)
+	counts, err := db.CountsUnder(ctx, sink.Filter{}, workbook, published)
 	if err != nil {
 		return err
 	}

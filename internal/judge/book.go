@@ -1,16 +1,15 @@
 package judge
 
 import (
-	"time"
-
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
 // A Book is the workbook that records are judged by.
 type Book struct {
 	*worksheet.Workbook
-	// Published is when it became the current revision. It is zero for a draft.
-	Published time.Time
+	// Currency has when it became the current revision, and which stored rows it outdates. It is zero for a draft.
+	record.Currency
 }
 
 // A Table is where a record belongs. When the workbook lacks it, Sheet is nil,

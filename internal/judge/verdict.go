@@ -44,7 +44,7 @@ func (b *Book) Verdict(e *Entry, clock time.Time) Verdict {
 	own.Reads, own.Listings = sortedKeys(own.Reads), listing.MarksOf(e.postings)
 	own.ClaimKeys, own.ClaimDigest = claimKeys(v.claims), record.ClaimDigest(v.claims)
 	for i := range v.Rewrites {
-		stamp(&v.Rewrites[i], clock)
+		b.stamp(&v.Rewrites[i], clock)
 		if deletion, renamed := formerName(v.Rewrites[i]); renamed {
 			v.Rewrites = append(v.Rewrites, deletion)
 		}
@@ -137,8 +137,8 @@ func (b *Book) newStored(e *Entry, key record.Key, id string) *record.Stored {
 }
 
 // stamp gives a row its digest and serial, and keeps the old row if the new one
-// would be the same.
-func stamp(rewrite *record.Rewrite, clock time.Time) {
+// would be the same. An outcome that the same rules give again keeps its workbook.
+func (b *Book) stamp(rewrite *record.Rewrite, clock time.Time) {
 	old, stored := rewrite.Old, rewrite.New
 	o := &stored.Outcome
 	stored.Digest, o.Serial = record.OutcomeDigest(o), clock.UnixMicro()
@@ -149,7 +149,11 @@ func stamp(rewrite *record.Rewrite, clock time.Time) {
 	if o.Status == worksheet.Deleted && was.Status == worksheet.Deleted {
 		o.Workbook = was.Workbook // Downstream need not hear of a deletion again for each workbook.
 	}
-	if stored.Digest != old.Digest || !sameEnvelope(o, was) {
+	isSame := stored.Digest == old.Digest && sameEnvelope(o, was)
+	if isSame && old.Revision.Before(b.Published) && !b.OutdatesRow(old) {
+		o.Workbook, stored.Revision = was.Workbook, old.Revision
+	}
+	if !isSame || o.Workbook != was.Workbook {
 		o.Serial = max(o.Serial, was.Serial+1)
 		return
 	}
@@ -160,8 +164,7 @@ func stamp(rewrite *record.Rewrite, clock time.Time) {
 }
 
 func sameEnvelope(a, b *worksheet.Outcome) bool {
-	return a.Product == b.Product && a.Table == b.Table && a.Version == b.Version &&
-		a.Workbook == b.Workbook && a.Upload == b.Upload && a.Line == b.Line
+	return a.Product == b.Product && a.Table == b.Table && a.Version == b.Version && a.Upload == b.Upload && a.Line == b.Line
 }
 
 func sameBesideOutcome(a, b *record.Stored) bool {

@@ -13,18 +13,19 @@ type RowRule struct {
 	Reads        []string
 }
 
-// MustReplay returns the tables that the new or changed rules across rows stand in or read.
+// MustReplay returns the outdated tables that the new or changed rules across rows stand in or read.
 func (d *Diff) MustReplay() (tables []string) {
 	for _, rule := range d.RowRules {
 		tables = append(append(tables, rule.Table), rule.Reads...)
 	}
+	tables = slices.DeleteFunc(tables, func(table string) bool { return !slices.Contains(d.Outdated, table) })
 	slices.Sort(tables)
 	return slices.Compact(tables)
 }
 
 // A rule reads what the rows showed when they were judged. That is out of date if
 // the rule is new, or if the values of a table that it reads are now made otherwise.
-func changedRowRules(before, after contents) (changed []RowRule) {
+func changedRowRules(before, after contents, outdated []string) (changed []RowRule) {
 	if before.workbook == nil {
 		return nil // No row is stored.
 	}
@@ -43,7 +44,7 @@ func changedRowRules(before, after contents) (changed []RowRule) {
 			isSame := isOld && slices.Equal(texts(before.rows[name], rule.Field, scripts), texts(after.rows[name], rule.Field, scripts))
 			for _, read := range rule.Reads {
 				table := read.String()
-				if isSame && !remakes(before.rows[table], after.rows[table], values) {
+				if !slices.Contains(outdated, table) || isSame && !remakes(before.rows[table], after.rows[table], values) {
 					continue
 				}
 				if last := len(changed) - 1; last < 0 || changed[last].Table != name || changed[last].Field != rule.Field {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 )
 
@@ -22,6 +23,8 @@ type Diff struct {
 	Tables []Table
 	// Files are those that hold no worksheet: reference tables, functions, scripts and forms.
 	Files []File
+	// Outdated names the tables of both workbooks whose rules differ, by their own rows or by anything that they use.
+	Outdated []string
 	// RowRules are the rules across rows that are new, or may read something else now.
 	RowRules []RowRule
 }
@@ -50,6 +53,12 @@ type Cell struct{ Header, Old, New string }
 // Empty reports whether the workbooks say the same.
 func (d *Diff) Empty() bool { return len(d.Tables)+len(d.Files) == 0 }
 
+// Outdates reports whether any stored record can be outdated by the change. Even a new
+// table can have records: those that were sent before it, and rejected.
+func (d *Diff) Outdates() bool {
+	return len(d.Outdated) > 0 || slices.ContainsFunc(d.Tables, func(t Table) bool { return t.Change != Changed })
+}
+
 // Compare returns how next differs from old, which is nil before the first workbook.
 func Compare(old, next *worksheet.Workbook) (*Diff, error) {
 	before, after := contentsOf(old), contentsOf(next)
@@ -72,8 +81,23 @@ func Compare(old, next *worksheet.Workbook) (*Diff, error) {
 	if d.Files, err = compareFiles(before, after); err != nil {
 		return nil, err
 	}
-	d.RowRules = changedRowRules(before, after)
+	d.Outdated = outdatedTables(old, next)
+	d.RowRules = changedRowRules(before, after, d.Outdated)
 	return d, nil
+}
+
+func outdatedTables(old, next *worksheet.Workbook) (names []string) {
+	if old == nil {
+		return nil
+	}
+	digests := record.TableDigests(old)
+	for _, sheet := range next.Worksheets() {
+		if was, had := digests[record.TableName{Product: sheet.Product(), Table: sheet.Table()}]; had && was != sheet.Digest() {
+			names = append(names, sheet.String())
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // contents are a workbook's definitions, by table.

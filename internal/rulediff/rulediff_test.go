@@ -61,6 +61,7 @@ func TestCellsFieldsAndRowsThatDiffer(t *testing.T) {
 		Files: []rulediff.File{{Name: "reference/soils.csv", Change: rulediff.Changed, Lines: []rulediff.Line{
 			{Change: rulediff.Removed, Text: "clay"}, {Change: rulediff.Added, Text: "-silt"},
 		}}},
+		Outdated: []string{"P/trees"},
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
@@ -82,7 +83,7 @@ func TestTablesToReplayForARuleAcrossRows(t *testing.T) {
 		"a duplicate":        {edited(), edited("tag,text,,", "tag,text,,[NO_DUPLICATE]"), []string{"P/trees"}},
 		"another table":      {edited(), edited(total...), []string{"P/plots", "P/trees"}},
 		"a sample's value":   {edited(), edited("[GREATER_THAN(0)]", `"[LESS_THAN(SAMPLE_VALUE('plots_in.plot', 'area'))]"`), []string{"P/plots", "P/trees"}},
-		"what it reads":      {edited(total...), edited(append(total, "height,number,", "height,number,[@ * 2]")...), []string{"P/plots", "P/trees"}},
+		"what it reads":      {edited(total...), edited(append(total, "height,number,", "height,number,[@ * 2]")...), []string{"P/trees"}},
 		"only a description": {edited(total...), edited(append(total, "On the trunk", "On a nail")...), nil},
 		"the rule removed":   {edited(total...), edited(), nil},
 	} {

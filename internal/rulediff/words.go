@@ -44,3 +44,12 @@ func abridge(parts []string, separator string) string {
 func (r RowRule) String() string {
 	return fmt.Sprintf("%s in %s reads other rows of %s, and won't see them rightly until they are replayed", r.Field, r.Table, strings.Join(r.Reads, " and "))
 }
+
+// OutdatedInWords names the first few tables whose rules differ, and counts the rest.
+func (d *Diff) OutdatedInWords() string {
+	const mostNamed = 10
+	if more := len(d.Outdated) - mostNamed; more > 1 {
+		return fmt.Sprintf("%s and %d more tables", strings.Join(d.Outdated[:mostNamed], ", "), more)
+	}
+	return strings.Join(d.Outdated, ", ")
+}

@@ -102,7 +102,7 @@ func (s *site) showData(w http.ResponseWriter, r *request) error {
 		return err
 	}
 	body.Filters.Here = r.keep("/data", append([]string{"table", "sort", "order"}, dataFilters...)...)
-	counts, err := data.Counts(r.Context(), s.DB, published)
+	counts, err := data.Counts(r.Context(), s.DB, workbook, published)
 	if err != nil {
 		return err
 	}

@@ -28,12 +28,18 @@ type otherRow struct {
 	Link string
 }
 
-// explain evaluates a record again, under the workbook that judged it.
+// explain evaluates a record again, under the rules that judged it.
 func (s *site) explain(r *request, body *recordPage) error {
 	ctx, stored := r.Context(), &body.Outcome
-	current, _, err := s.Workbooks.Current(ctx)
-	workbook := current
-	if body.Outdated = err == nil && current.Hash() != stored.Workbook; err != nil || body.Outdated {
+	workbook, revision, err := s.Workbooks.Current(ctx)
+	if err == nil && body.Root.Revision.Before(revision.Published) {
+		currency, err := s.DB.Currency(ctx, workbook, revision.Published)
+		if err != nil {
+			return err
+		}
+		body.Outdated = stored.Status != worksheet.Deleted && currency.OutdatesRow(body.Root)
+	}
+	if err != nil || body.Outdated {
 		workbook, err = s.olderWorkbook(ctx, stored.Workbook)
 	}
 	if err != nil { // the stored outcome is still worth showing

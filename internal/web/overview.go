@@ -95,7 +95,7 @@ func (s *site) showOverview(w http.ResponseWriter, r *request) error {
 			return err
 		}
 	}
-	counts, err := s.DB.Counts(r.Context(), sink.Filter{Lab: r.viewer.Scope()}, revision.Published)
+	counts, err := s.DB.CountsUnder(r.Context(), sink.Filter{Lab: r.viewer.Scope()}, workbook, revision.Published)
 	if err != nil && !sink.IsUnmigrated(err) {
 		return err
 	}

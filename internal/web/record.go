@@ -33,7 +33,7 @@ type recordPage struct {
 	Withdraw string
 	Input    string
 	Values   string
-	// Outdated tells that the workbook has changed since the record was judged.
+	// Outdated tells that its table's rules have changed since the record was judged.
 	Outdated bool
 
 	Fields []explainedField

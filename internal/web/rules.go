@@ -45,7 +45,7 @@ func (s *site) showRules(w http.ResponseWriter, r *request) error {
 	workbook, current, err := s.Workbooks.Current(r.Context())
 	if err == nil {
 		body.Current, body.Tables = current, workbook.Worksheets()
-		err = errors.Join(s.listRevisions(r, body), s.addReplayState(r, body))
+		err = errors.Join(s.listRevisions(r, body), s.addReplayState(r, body, workbook))
 	}
 	if err != nil && !errors.Is(err, stream.ErrNoWorkbook) {
 		return err
@@ -60,8 +60,8 @@ func (s *site) listRevisions(r *request, body *rulesPage) error {
 	}))
 }
 
-func (s *site) addReplayState(r *request, body *rulesPage) error {
-	counts, err := s.DB.Counts(r.Context(), sink.Filter{}, body.Current.Published)
+func (s *site) addReplayState(r *request, body *rulesPage, workbook *worksheet.Workbook) error {
+	counts, err := s.DB.CountsUnder(r.Context(), sink.Filter{}, workbook, body.Current.Published)
 	if sink.IsUnmigrated(err) {
 		return nil
 	} else if err != nil {

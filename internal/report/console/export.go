@@ -17,7 +17,7 @@ func Export(w io.Writer, sheet *worksheet.Worksheet, rows int, counts []sink.Cou
 	}
 	text := fmt.Sprintf("Exported %s of %s.\n", report.Count(rows, "row"), report.Printable(sheet.Table()))
 	if outdated > 0 {
-		text += fmt.Sprintf("An older workbook judged %s of this table. \"publisher replay\" applies the current one.\n", report.Count(outdated, "record"))
+		text += fmt.Sprintf("Older rules judged %s of this table. \"publisher replay\" applies the current ones.\n", report.Count(outdated, "record"))
 	}
 	_, err := io.WriteString(w, text)
 	return err

@@ -58,7 +58,7 @@ func Proposal(w io.Writer, p *admin.Proposal) error {
 		_, err := fmt.Fprintf(w, "No difference: workbook %s is revision %d.\n", p.Base.Hash, p.Base.Number)
 		return err
 	}
-	_, err := fmt.Fprintf(w, "%s%sNothing was published.\n", differences(p.Diff), mustReplay(p.Diff))
+	_, err := fmt.Fprintf(w, "%s%s%sNothing was published.\n", differences(p.Diff), outdated(p), mustReplay(p.Diff))
 	return err
 }
 
@@ -67,8 +67,8 @@ func Consequences(w io.Writer, p *admin.Proposal) error {
 	if p.Base.Number == 0 {
 		return nil
 	}
-	text := differences(p.Diff) + mustReplay(p.Diff)
-	if !p.Diff.Empty() {
+	text := differences(p.Diff) + outdated(p) + mustReplay(p.Diff)
+	if p.Diff.Outdates() {
 		text += "Stored records keep their outcomes until `publisher replay`; with --dry-run it shows what would change.\n"
 	}
 	_, err := io.WriteString(w, text)
@@ -80,6 +80,16 @@ func EffectTitle(kind pipeline.EffectKind) string { return effectTitles[kind] }
 
 // DescribeTransition words a change of status, as a replay's table does.
 func DescribeTransition(t sink.Transition) string { return describe(t) }
+
+func outdated(p *admin.Proposal) string {
+	switch {
+	case len(p.Diff.Outdated) > 0:
+		return "The rules change for " + report.Printable(p.Diff.OutdatedInWords()) + ".\n"
+	case p.Base.Number == 0 || p.Diff.Empty() || p.Diff.Outdates():
+		return ""
+	}
+	return "No table's rules change, so this outdates no record.\n"
+}
 
 func mustReplay(d *rulediff.Diff) string {
 	if len(d.RowRules) == 0 {
