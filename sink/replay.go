@@ -2,6 +2,7 @@ package sink
 
 import (
 	"context"
+	_ "embed" // for the query
 	"errors"
 	"fmt"
 	"time"
@@ -63,9 +64,8 @@ type Transition struct {
 
 const replayColumns = `id, product, table_name, since, until, first, through, messages, revision, phase, report`
 
-// planAfreshSQL has a transaction's statements planned for their parameters. A plan
-// that was kept from a replay of everything would read every table for a replay of one.
-const planAfreshSQL = `select set_config('plan_cache_mode', 'force_custom_plan', true), set_config('jit', 'off', true)`
+//go:embed queries/replay_settings.sql
+var replaySettingsSQL string
 
 // StartReplay records a replay for the workers to find, with the outcomes of its
 // table, or of all, as they are now. It may return ErrReplayRunning.
@@ -74,7 +74,7 @@ func (db *DB) StartReplay(ctx context.Context, r *Replay) error {
 	var batch pgx.Batch
 	batch.Queue(`insert into nicl.replay (`+replayColumns+`) values ($1, $2, $3, $4, $5, $6, $7, $8, $9, 'reading', null)`,
 		r.ID, r.Product, r.Table, optional(r.Since), optional(r.Until), r.First, r.Through, r.Messages, r.Revision)
-	batch.Queue(planAfreshSQL)
+	batch.Queue(replaySettingsSQL, r.ID)
 	batch.Queue(`insert into nicl.replay_before select key, status, digest from nicl.record
 		where status is not null and ($2::text = '' or (table_name = $2 and product = $1::text))`, r.Product, r.Table)
 	err := db.pool.SendBatch(ctx, &batch).Close()
@@ -184,7 +184,7 @@ func (db *DB) advanceReplay(ctx context.Context, id string, to Phase, from []Pha
 		var r Replay
 		var batch pgx.Batch
 		queueSilence(&batch, defaultSilence)
-		batch.Queue(planAfreshSQL)
+		batch.Queue(replaySettingsSQL, id)
 		batch.Queue(`update nicl.replay set phase = $2 where id = $1 and phase = any($3) returning product, table_name, first, through, revision`,
 			id, to, from).QueryRow(func(row pgx.Row) error { return row.Scan(&r.Product, &r.Table, &r.First, &r.Through, &r.Revision) })
 		err := tx.SendBatch(ctx, &batch).Close()

@@ -33,12 +33,12 @@ func (db *DB) NoteRules(ctx context.Context, workbook *worksheet.Workbook, publi
 	return nil
 }
 
-// Currency tells which rows are outdated under a revision, whether or not that has been noted.
+// Currency tells which rows are outdated under a revision, whether or not that has
+// been noted. Without its workbook, it goes by what has been.
 func (db *DB) Currency(ctx context.Context, workbook *worksheet.Workbook, published time.Time) (record.Currency, error) {
 	return queryCurrency(ctx, db.pool, workbook, published)
 }
 
-// queryCurrency goes by what was noted of the revision if workbook is nil.
 func queryCurrency(ctx context.Context, q querier, workbook *worksheet.Workbook, published time.Time) (record.Currency, error) {
 	var rows pgx.Rows
 	if workbook == nil {

@@ -37,11 +37,7 @@ type ReplayWatcher interface {
 
 // Replay starts a replay, or joins the same one if it is running, and waits for its end.
 func Replay(ctx context.Context, client *stream.Client, db *sink.DB, request ReplayRequest, watcher ReplayWatcher) (*sink.Replay, error) {
-	workbook, _, err := client.Follow().Current(ctx)
-	if err != nil {
-		return nil, err
-	}
-	scope, err := request.scope(workbook)
+	scope, err := request.currentScope(ctx, client, db)
 	if err != nil {
 		return nil, err
 	}
@@ -129,6 +125,35 @@ func checkComplete(ctx context.Context, client *stream.Client, db *sink.DB) erro
 			"a worker adds them by itself, and `publisher status` tells when it is done", missing)
 	}
 	return nil
+}
+
+// currentScope is the scope under the current workbook. Compiling hundreds of tables can take
+// as long as replaying one, so a table that is named in full is found among those that workers have noted.
+func (r ReplayRequest) currentScope(ctx context.Context, client *stream.Client, db *sink.DB) (sink.Scope, error) {
+	scope := sink.Scope{Since: r.Since, Until: r.Until}
+	revision, err := client.Newest(ctx)
+	if err != nil || r.Table == "" {
+		return scope, err
+	}
+	noted, err := db.Currency(ctx, nil, revision.Published)
+	if err != nil {
+		return scope, err
+	}
+	matches := 0
+	for name := range noted.Alike {
+		if name.Table != "" && (r.Table == name.Table || r.Table == name.Product+"/"+name.Table) {
+			scope.Product, scope.Table = name.Product, name.Table
+			matches++
+		}
+	}
+	if matches == 1 {
+		return scope, nil
+	}
+	workbook, _, err := client.Follow().Current(ctx)
+	if err != nil {
+		return sink.Scope{}, err
+	}
+	return r.scope(workbook)
 }
 
 func (r ReplayRequest) scope(workbook *worksheet.Workbook) (sink.Scope, error) {

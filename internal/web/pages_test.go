@@ -71,10 +71,12 @@ func TestRecordIsExplainedByTheWorkbookThatJudgedIt(t *testing.T) {
 	crew := d.browser(crewToken)
 	crew.send("bags.csv", "bagID,mass\nA,-1\n")
 	record := crew.get("/failures").find(`href="(/record[^"]*)"`)[0]
+	d.Publish(fstest.MapFS{"bags.csv": keyless["bags.csv"], "more.csv": {Data: []byte("productID,table,fieldName,dataType\nP,more,n,real\n")}})
+	crew.get(record).says("rejected", "[GREATER_THAN(0)] ✗").hides("rules have changed since", "otherwise")
 	d.Publish(fstest.MapFS{"bags.csv": {Data: []byte(strings.Replace(string(keyless["bags.csv"].Data), "THAN(0)", "THAN(-5)", 1))}})
-	crew.get(record).says("rejected", "[GREATER_THAN(0)] ✗", "→ 'Field crew'", "not the current one", `"mass": "-1"`).hides("otherwise")
+	crew.get(record).says("rejected", "[GREATER_THAN(0)] ✗", "→ 'Field crew'", "rules have changed since", `"mass": "-1"`).hides("otherwise")
 	d.Replay(sink.Scope{})
-	crew.get(record).says("accepted", "[GREATER_THAN(-5)] → -1", "Makes the samples A").hides("not the current one", "otherwise")
+	crew.get(record).says("accepted", "[GREATER_THAN(-5)] → -1", "Makes the samples A").hides("rules have changed since", "otherwise")
 }
 
 var tree = fstest.MapFS{"tree.csv": {Data: []byte(`productID,table,fieldName,dataType,entryValidationRulesParser,sampleClass,barcodeOf
