@@ -358,10 +358,28 @@ func (h *history) changeOneTable(t *testing.T, limit int) (workbook *worksheet.W
 	h.stack.AwaitIdle()
 	for _, sheet := range workbook.Worksheets() {
 		if slices.ContainsFunc(outdated(t, h.stack), func(c sink.Count) bool { return c.Table == sheet.Table() }) {
-			h.stack.Replay(sink.Scope{Product: treeProduct, Table: sheet.Table()})
+			h.replayTable(t, sheet.Table())
 		}
 	}
 	return workbook
+}
+
+// replayTable checks that the report counts each row that has changed, in any table.
+func (h *history) replayTable(t *testing.T, table string) {
+	before, want, got := living(t, h.stack.Stored()), map[string]int64{}, map[string]int64{}
+	for _, c := range h.stack.Replay(sink.Scope{Product: treeProduct, Table: table}).Report {
+		if c.Changed && c.To != worksheet.Deleted {
+			got[c.Table] += c.Records
+		}
+	}
+	for _, o := range h.stack.Stored() {
+		if after := living(t, []worksheet.Outcome{o}); after != nil && !slices.Contains(before, after[0]) {
+			want[o.Table]++
+		}
+	}
+	if diff := gocmp.Diff(want, got); diff != "" {
+		t.Errorf("the rows that a replay of %s changed (-) and its report (+) differ:\n%s", table, diff)
+	}
 }
 
 func TestAnyHistorySettlesToOnePass(t *testing.T) {
