@@ -124,6 +124,15 @@ func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	}
 }
 
+// add has a subject count as one of the flood, for as long as that lasts.
+func (f *flood) add(subject string) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.signs != nil {
+		f.signs[subject] = floodSigns
+	}
+}
+
 func (f *flood) current() (subjects []string) {
 	f.mu.Lock()
 	defer f.mu.Unlock()

@@ -17,22 +17,27 @@ import (
 // Bringing a message a second time costs far less than judging it a second time.
 const makersPerRow = 2
 
-// noteWaiting remembers a table whose rows wait, if they fill half of a batch with a long backlog behind it.
+// noteWaiting looks for a table whose waiting rows fill a quarter of a full batch. If that
+// was taken ahead, it has overtaken its makers, and so the table goes ahead no more.
 func (w *Worker) noteWaiting(b *batch, changes *record.Changes) {
-	if b.origin != fromLive || behind(b.deliveries) < uint64(floodBatches*w.config.BatchSize) {
+	hasBacklog := b.origin == fromLive && behind(b.deliveries) >= uint64(floodBatches*w.config.BatchSize)
+	if !hasBacklog && b.origin != fromAhead {
 		return
 	}
-	type table struct{ product, name string }
-	waiting := map[table]int{}
+	waiting := map[record.TableName]int{}
 	for _, rewrite := range changes.Records {
 		o := &rewrite.New.Outcome
 		if o.Status != worksheet.Waiting {
 			continue
 		}
-		t := table{o.Product, o.Table}
-		if waiting[t]++; waiting[t] > len(b.deliveries)/2 {
-			w.waiting.Store(&waitingTable{b.book, b.book.Table(t.product, t.name).Sheet})
-			return
+		name := record.TableName{Product: o.Product, Table: o.Table}
+		if waiting[name]++; waiting[name] != w.config.BatchSize/4+1 {
+			continue
+		}
+		if hasBacklog {
+			w.waiting.Store(&waitingTable{b.book, b.book.Table(o.Product, o.Table).Sheet})
+		} else {
+			w.flood.add(stream.InputSubject(o.Product, o.Table))
 		}
 	}
 }

@@ -26,7 +26,8 @@ const (
 	dictionaryBytes = 4 << 10
 	// dictionaryUses is how many times its own size a dictionary packs before another
 	// is made. So dictionaries follow a table as it changes, and take under 1% of the room.
-	dictionaryUses = 128
+	dictionaryUses   = 128
+	usualPackedBytes = 96
 	// maxPackedInput leaves larger inputs to Postgres, which compresses them well
 	// enough. It also bounds how far a packed input's size understates its real one.
 	maxPackedInput = 8 << 10
@@ -88,7 +89,7 @@ func (p *packer) pack(rewrites []Rewrite) (packed [][]byte, used []*dictionary) 
 			inputs[i] = rewrites[place].New.Source.Input.Data
 		}
 		d := p.dictionaryFor(name, inputs)
-		var all []byte
+		all := make([]byte, 0, usualPackedBytes*len(inputs))
 		for i, input := range inputs {
 			from := len(all)
 			all = append(binary.BigEndian.AppendUint64(all, uint64(d.id)), d.Encode(block, input)...)

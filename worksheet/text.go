@@ -30,10 +30,23 @@ func Token(name string) string {
 	if name == "" {
 		return "_"
 	}
-	return strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '-' {
-			return r
+	plain := 0
+	for plain < len(name) && isTokenByte(name[plain]) {
+		plain++
+	}
+	if plain == len(name) {
+		return name
+	}
+	token := append(make([]byte, 0, 64), name[:plain]...)
+	for _, r := range name[plain:] {
+		if r >= utf8.RuneSelf || !isTokenByte(byte(r)) {
+			r = '_'
 		}
-		return '_'
-	}, name)
+		token = append(token, byte(r))
+	}
+	return string(token)
+}
+
+func isTokenByte(b byte) bool {
+	return 'a' <= b && b <= 'z' || 'A' <= b && b <= 'Z' || '0' <= b && b <= '9' || b == '-' || b == '_'
 }

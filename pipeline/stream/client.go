@@ -122,7 +122,7 @@ func (c *Client) Ping(ctx context.Context) error {
 func (c *Client) Ensure(ctx context.Context) error {
 	for _, config := range []jetstream.StreamConfig{
 		{
-			Name: Inputs, Subjects: []string{inputPrefix + ">"}, AllowAtomicPublish: true, Compression: jetstream.S2Compression,
+			Name: Inputs, Subjects: []string{inputPrefix + ">"}, AllowAtomicPublish: true,
 			Description: "Every record as it was sent",
 			// Sequences decide which edit is later. Starting at the clock keeps
 			// them rising when the stream is deleted and made again.

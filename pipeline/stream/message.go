@@ -194,6 +194,9 @@ type headerReader struct {
 
 func (r *headerReader) text(name string) string {
 	raw := r.header.Get(name)
+	if !strings.Contains(raw, "%") {
+		return raw
+	}
 	text, err := url.PathUnescape(raw)
 	if err != nil {
 		return raw // typed by hand, such as "50% dry.csv"
