@@ -16,8 +16,9 @@ const (
 	// postgresEpoch is 2000-01-01 in Unix microseconds.
 	postgresEpoch = 946_684_800_000_000
 	jsonbVersion  = 1
-	// copyBytes is the size at which one COPY ends and the next begins.
-	copyBytes = 2 << 20
+	// copyBytes is the size at which one COPY ends and the next begins. Postgres takes fresh
+	// memory for every row of a COPY, so a few short ones cost it less than one long one.
+	copyBytes = 256 << 10
 	// maxPooledCopy keeps one huge record from pinning its buffer.
 	maxPooledCopy = 8 << 20
 )

@@ -49,6 +49,13 @@ func BenchmarkSampleTree(b *testing.B) {
 	}, parents.cost.perRecord(parents.records))
 }
 
+func BenchmarkCompressedStreams(b *testing.B) {
+	all := quadrats(b, *records)
+	plain := setup{workbook: survey.Workbook()}.drain(b, all, worksheet.Accepted)
+	compressed := setup{workbook: survey.Workbook(), compressed: true}.drain(b, all, worksheet.Accepted)
+	report(b, map[string]float64{"%-of-plain": 100 * compressed.perSecond / plain.perSecond}, compressed.cost.perRecord(compressed.records))
+}
+
 func BenchmarkSyncAlways(b *testing.B) {
 	table := generated[survey.Quadrats]
 	file, err := os.Create(filepath.Join(b.TempDir(), survey.Quadrats+".csv"))

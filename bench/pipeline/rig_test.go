@@ -15,11 +15,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/internal/retry"
 	"github.com/niclstream/niclstream/internal/survey"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/localnats"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
+	"github.com/niclstream/niclstream/pipeline/stream"
 	"github.com/niclstream/niclstream/sink"
 	"github.com/niclstream/niclstream/sink/localpg"
 	"github.com/niclstream/niclstream/worksheet"
@@ -34,6 +38,8 @@ var (
 type setup struct {
 	workbook   fs.FS
 	syncAlways bool
+	// compressed has the broker compress the streams of inputs and outcomes.
+	compressed bool
 	// emptyLoop, if not 0, runs the empty loop with this batch size in place of the worker.
 	emptyLoop int
 }
@@ -65,6 +71,12 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	r := &rig{Stack: pipelinetest.On(b, broker.URL(), postgres.URL("postgres")), b: b, storeDir: dir, isEmptyLoop: s.emptyLoop > 0}
 	defer r.Stream.Close()
 	r.Publish(s.workbook)
+	if s.compressed {
+		r.compress(stream.Inputs)
+		r.compress(stream.Outcomes)
+		must(b, broker.Restart()) // Only then does the change count.
+		eventually.True(b, "the connection", func() bool { return r.Stream.Ping(b.Context()) == nil })
+	}
 
 	r.process = r.command("worker", "--listen", "127.0.0.1:0")
 	if s.emptyLoop > 0 {
@@ -77,6 +89,15 @@ func (s setup) with(b *testing.B, measure func(*rig)) {
 	r.Send(row(survey.Quadrats, -1, rowsOf(b, survey.Quadrats)[0]))
 	r.awaitDone()
 	measure(r)
+}
+
+func (r *rig) compress(streamName string) {
+	s, err := r.Stream.JetStream().Stream(r.b.Context(), streamName)
+	must(r.b, err)
+	config := s.CachedInfo().Config
+	config.Compression = jetstream.S2Compression
+	_, err = r.Stream.JetStream().UpdateStream(r.b.Context(), config)
+	must(r.b, err)
 }
 
 // awaitDone waits until the process has carried all that was sent.

@@ -128,7 +128,7 @@ func (c *Client) explain(err error) error {
 	if refused && slices.Contains([]jetstream.ErrorCode{codeAccountResources, codeStorageResources, codeStreamBytesCap}, refusal.ErrorCode) {
 		return option.Errorf("%w; give the account more room, or new streams less with %v", err, optionMaxBytes)
 	}
-	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, jetstream.ErrAsyncPublishTimeout) {
+	if errors.Is(err, context.DeadlineExceeded) {
 		return errors.Join(err, c.Denied())
 	}
 	return err

@@ -55,6 +55,7 @@ type Client struct {
 	// unlimited is when the input stream was last seen to discard nothing for room.
 	unlimited atomic.Pointer[time.Time]
 	denials   denials
+	ways      ways
 }
 
 // Connect dials NATS with a connection that reconnects for ever. It fails when

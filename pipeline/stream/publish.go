@@ -2,12 +2,8 @@ package stream
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"math/rand/v2"
-	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -25,10 +21,6 @@ const (
 	minAtomicMessages = 8
 	// batchHeaderBytes is the room that the headers of an atomic batch take.
 	batchHeaderBytes = 128
-
-	headerBatchID       = "Nats-Batch-Id"
-	headerBatchSequence = "Nats-Batch-Sequence"
-	headerBatchCommit   = "Nats-Batch-Commit"
 )
 
 // ErrTooLarge marks a message that niclstream or the broker would not take.
@@ -57,10 +49,24 @@ func (c *Client) PublishOutcomes(ctx context.Context, outcomes []Outcome) error 
 	for i, outcome := range outcomes {
 		pending.add(&nats.Msg{Subject: outcome.Subject, Data: outcome.JSON})
 		if pending.full() || i == len(outcomes)-1 {
-			if _, err := c.publish(ctx, Outcomes, pending.take(), requestTimeout); err != nil {
+			if err := c.publishOutcomeBatch(ctx, pending.take()); err != nil {
 				return err
 			}
 		}
+	}
+	return nil
+}
+
+// publishOutcomeBatch publishes in whichever way has proved quicker. Outcomes may repeat, so they need not be atomic.
+func (c *Client) publishOutcomeBatch(ctx context.Context, messages []*nats.Msg) error {
+	for len(messages) > 0 {
+		started := time.Now()
+		w, count := c.ways.choose(len(messages), started)
+		if _, err := c.publishBy(ctx, w, Outcomes, messages[:count], requestTimeout); err != nil {
+			return err
+		}
+		c.ways.learn(w, count, started, time.Since(started))
+		messages = messages[count:]
 	}
 	return nil
 }
@@ -87,15 +93,20 @@ func (b *batch) take() []*nats.Msg {
 // publish stores the messages in order, trying again while its patience lasts,
 // and returns the last one's sequence.
 func (c *Client) publish(ctx context.Context, stream string, messages []*nats.Msg, patience time.Duration) (uint64, error) {
+	return c.publishBy(ctx, atomically, stream, messages, patience)
+}
+
+// publishBy is publish in a given way, as far as the stream allows.
+func (c *Client) publishBy(ctx context.Context, w way, stream string, messages []*nats.Msg, patience time.Duration) (uint64, error) {
 	deadline := time.Now().Add(patience)
-	atomic := len(messages) >= minAtomicMessages && c.atomic(ctx, stream)
+	atomic := w == atomically && len(messages) >= minAtomicMessages && c.atomic(ctx, stream)
 	pauses := retry.Backoff{First: 20 * time.Millisecond, Max: time.Second}
 	for {
 		send := c.publishEach
 		if atomic {
 			send = c.publishAtomic
 		}
-		last, err := send(ctx, messages)
+		last, err := send(ctx, stream, messages)
 		if err == nil {
 			return last, nil
 		}
@@ -109,7 +120,7 @@ func (c *Client) publish(ctx context.Context, stream string, messages []*nats.Ms
 		var refusal *jetstream.APIError
 		atomic = atomic && !errors.As(err, &refusal)
 		c.allowsAtomic.Delete(stream)
-		if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrNoStreamResponse) {
+		if errors.Is(err, nats.ErrNoResponders) {
 			_ = c.Ensure(ctx) // the next try reports a stream that is still missing
 		}
 		if !retry.Sleep(ctx, pauses.Next()) {
@@ -130,71 +141,4 @@ func (c *Client) atomic(ctx context.Context, name string) bool {
 	}
 	c.allowsAtomic.Store(name, struct{}{})
 	return true
-}
-
-// publishEach has every message confirmed by itself.
-func (c *Client) publishEach(ctx context.Context, messages []*nats.Msg) (last uint64, err error) {
-	futures := make([]jetstream.PubAckFuture, len(messages))
-	for i, msg := range messages {
-		plain := &nats.Msg{Subject: msg.Subject, Header: msg.Header, Data: msg.Data}
-		if futures[i], err = c.js.PublishMsgAsync(plain, jetstream.WithRetryAttempts(0)); err != nil {
-			return 0, err
-		}
-	}
-	for _, future := range futures {
-		select {
-		case ack := <-future.Ok():
-			last = max(last, ack.Sequence)
-		case err := <-future.Err():
-			return 0, err
-		case <-ctx.Done():
-			return 0, ctx.Err()
-		}
-	}
-	return last, nil
-}
-
-// publishAtomic stores all the messages or none, with one sync and one answer.
-func (c *Client) publishAtomic(ctx context.Context, messages []*nats.Msg) (uint64, error) {
-	header := nats.Header{}
-	// The ID is stored with each message, and so is short. It need only differ from those of the open batches.
-	id, sequence := []string{strconv.FormatUint(rand.Uint64(), 36)}, []string{""}
-	marked := func(i int) *nats.Msg {
-		clear(header)
-		maps.Copy(header, messages[i].Header)
-		sequence[0] = strconv.Itoa(i + 1)
-		header[headerBatchID], header[headerBatchSequence] = id, sequence
-		return &nats.Msg{Subject: messages[i].Subject, Header: header, Data: messages[i].Data}
-	}
-	for i := range len(messages) - 1 {
-		if err := c.conn.PublishMsg(marked(i)); err != nil {
-			return 0, err
-		}
-	}
-	commit := marked(len(messages) - 1)
-	commit.Header.Set(headerBatchCommit, "1")
-	ctx, cancel := context.WithTimeout(ctx, publishTimeout)
-	defer cancel()
-	reply, err := c.conn.RequestMsgWithContext(ctx, commit)
-	if err != nil {
-		return 0, err
-	}
-	return readBatchAck(reply.Data, len(messages))
-}
-
-func readBatchAck(reply []byte, sent int) (uint64, error) {
-	var ack struct {
-		Error    *jetstream.APIError `json:"error"`
-		Sequence uint64              `json:"seq"`
-		Count    int                 `json:"count"`
-	}
-	switch err := json.Unmarshal(reply, &ack); {
-	case err != nil:
-		return 0, fmt.Errorf("read the broker's answer: %w", err)
-	case ack.Error != nil:
-		return 0, ack.Error
-	case ack.Count != sent:
-		return 0, &jetstream.APIError{Description: fmt.Sprintf("the broker confirmed %d of %d messages", ack.Count, sent)}
-	}
-	return ack.Sequence, nil
 }
