@@ -74,7 +74,7 @@ func (d *draft) compileSamples() {
 		if script := d.definitions[slot].inAnyPeriod(columnCreate); deriving < 0 && strings.Contains(script, "DERIVE_FROM_SAMPLE_TREE") && info.Uses&nicl.UsesSamples != 0 {
 			deriving = slot
 		}
-		s.derives = s.derives || info.Uses&nicl.UsesSamples != 0
+		s.derives = s.derives || info.Uses&nicl.UsesSamples != 0 && d.mayWalk(slot)
 		d.checkSampleColumns(slot)
 		if info.Sample != nicl.NoSample {
 			s.bySlot[slot], s.fields = len(s.fields), append(s.fields, d.sampleField(slot))
@@ -100,6 +100,13 @@ func (d *draft) compileSamples() {
 	if len(s.fields) > 0 || refers {
 		s.sources, d.samples = d.sourcesOf(s.early), s
 	}
+}
+
+// mayWalk guesses whether a field's scripts walk up the tree. A wrong guess costs only look-ups.
+func (d *draft) mayWalk(slot int) bool {
+	def := d.definitions[slot]
+	scripts := def.inAnyPeriod(columnCreate) + def.inAnyPeriod(columnCheck) + strings.Join(d.info[slot].Functions, "")
+	return strings.Contains(scripts, "DERIVE_FROM_SAMPLE_TREE") || strings.Contains(scripts, "SAMPLE_VALUE")
 }
 
 // isMain reports whether a claim was made by the main sample field of its table.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/nicl"
 	"github.com/niclstream/niclstream/worksheet/sample"
 )
@@ -167,7 +168,7 @@ func (e *evaluator) Derive(slot int, classes []string) (nicl.Value, error) {
 	}
 	field := &e.sheet.fields[slot]
 	extent := extent{local: field.IsDay()}
-	for claim := range e.view.Lineage(classes) {
+	for claim := range e.view.Representatives(classes, sightOf(field.Roles)) {
 		extent.add(claim, e.sheet.workbook.locations)
 	}
 	v, role := extent.value(field.Roles)
@@ -177,6 +178,17 @@ func (e *evaluator) Derive(slot int, classes []string) (nicl.Value, error) {
 		})
 	}
 	return v, nil
+}
+
+// sightOf returns what [extent.value] takes from claims for a field of these roles.
+func sightOf(roles Role) crowd.Sight {
+	switch {
+	case roles.Has(RoleLocation):
+		return crowd.Places
+	case roles.Has(RoleStart):
+		return crowd.Starts
+	}
+	return crowd.Ends
 }
 
 // An extent is the time and place that contain the activities of some claims.

@@ -1,91 +1,38 @@
 package sample
 
 import (
-	"cmp"
 	"context"
-	"time"
+
+	"github.com/niclstream/niclstream/internal/claim"
 )
 
 // MaxGeneration is the depth of the deepest sample tree.
 const MaxGeneration = 100
 
-// A Ref names a sample. For one that has only a barcode, Tag is the barcode.
-type Ref struct {
-	Class string `json:"class"`
-	Tag   string `json:"tag"`
-}
+type (
+	// A Claim is one accepted row's making of one sample. A row has at most one
+	// claim for a class, tag and barcode.
+	Claim = claim.Claim
+	// A Ref names a sample by its Class and Tag. For one that has only a barcode, Tag is the barcode.
+	Ref = claim.Ref
+	// A Maker identifies a row, and ranks it within its generation.
+	Maker = claim.Maker
+	// A Key is a hash of a tag or a barcode, whatever its case and class. Keys are
+	// stored, so the hash never changes. It is never 0. Two texts may share a key,
+	// which only adds candidates to a search.
+	Key = claim.Key
+)
 
-// A Claim is one accepted row's making of one sample. A row has at most one
-// claim for a class, tag and barcode.
-type Claim struct {
-	Class   string
-	Tag     string // as the row has it; empty if it gave only a barcode
-	Barcode string
-	Field   string // the field that holds the tag
-	Shared  bool   // made under MIGHT_EXIST, or pooled
-	Pooled  bool   // made by a field with role pooled
-	Parents []Ref
+// KeyOf returns the key of a tag or a barcode: the 64-bit FNV-1a hash of its
+// case-folded text.
+func KeyOf(text string) Key { return claim.KeyOf(text) }
 
-	// The row that made it.
-	Product, Table, RecordID, Upload string
-	Line, Generation                 int
-	Position                         uint64
-	Child                            int
-	Start, End                       time.Time // zero if the row has none
-	Location                         string
-	// Values holds, packed, those of the row's values that SAMPLE_VALUE reads.
-	Values string
-}
-
-// Ref returns the name by which children refer to the sample.
-func (c *Claim) Ref() Ref { return Ref{Class: c.Class, Tag: cmp.Or(c.Tag, c.Barcode)} }
-
-// Keys returns the keys under which the claim is found. The barcode key is 0 if
-// there is no barcode, and is also the tag key if there is no tag.
-func (c *Claim) Keys() (tag, barcode Key) {
-	if c.Barcode != "" {
-		barcode = KeyOf(c.Barcode)
-	}
-	if c.Tag == "" {
-		return barcode, barcode
-	}
-	return KeyOf(c.Tag), barcode
-}
+// Fold returns the same text for all that match it, ignoring case.
+func Fold(text string) string { return claim.Fold(text) }
 
 // A Store holds the claims of the rows that are not being settled.
 type Store interface {
 	// Claims returns, in any order, the claims that have one of the keys as their
 	// tag key or barcode key. One that has two of them may come twice.
 	Claims(ctx context.Context, keys []Key) ([]Claim, error)
-}
-
-// compareClaims orders claims by rank, then by what a row made, so that no
-// answer depends on the order in which claims were found.
-func compareClaims(a, b *Claim) int {
-	if order := cmp.Compare(a.Generation, b.Generation); order != 0 {
-		return order
-	}
-	if order := a.maker().compare(b.maker()); order != 0 {
-		return order
-	}
-	return cmp.Or(cmp.Compare(a.Class, b.Class), cmp.Compare(a.Tag, b.Tag), cmp.Compare(a.Barcode, b.Barcode))
-}
-
-// A Maker identifies a row, and ranks it within its generation.
-type Maker struct {
-	Position                 uint64
-	Child                    int
-	Product, Table, RecordID string
-}
-
-func (c *Claim) maker() Maker {
-	return Maker{Position: c.Position, Child: c.Child, Product: c.Product, Table: c.Table, RecordID: c.RecordID}
-}
-
-func (m Maker) compare(other Maker) int {
-	if m.Position != other.Position {
-		return cmp.Compare(m.Position, other.Position)
-	}
-	return cmp.Or(cmp.Compare(m.Child, other.Child), cmp.Compare(m.Product, other.Product),
-		cmp.Compare(m.Table, other.Table), cmp.Compare(m.RecordID, other.RecordID))
 }

@@ -9,5 +9,6 @@
 //
 // [Settle] finds that state for some records, given a [Store] of the claims of
 // all the others. It knows nothing of scripts: its caller evaluates each [Job], and
-// asks a [View] about samples.
+// asks a [View] about samples. However many rows make a shared sample, a few of
+// their claims answer for them all, as package internal/crowd tells.
 package sample

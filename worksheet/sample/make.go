@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/niclstream/niclstream/internal/claim"
 )
 
 // A Made is a sample that a row makes if it is accepted.
@@ -46,7 +48,7 @@ func (x *index) rival(m *Made, job *Job, generation int) *Claim {
 			continue
 		}
 		for _, c := range x.claims[KeyOf(text)] {
-			if c.Generation > generation || c.Generation == generation && c.maker().compare(job.Maker) >= 0 {
+			if c.Generation > generation || c.Generation == generation && claim.CompareMakers(claim.MakerOf(c), job.Maker) >= 0 {
 				break
 			}
 			if m.against(c) != None {

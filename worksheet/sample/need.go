@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/niclstream/niclstream/internal/claim"
 )
 
 // A Need is a sample that a row asks for, by tag, barcode or both.
@@ -104,7 +106,7 @@ func (v *View) preferMain(need Need, claims []*Claim) []*Claim {
 	var kept []*Claim // nil until one is left out
 	for from := 0; from < len(claims); {
 		to := from + 1
-		for to < len(claims) && claims[to].maker() == claims[from].maker() {
+		for to < len(claims) && claim.MakerOf(claims[to]) == claim.MakerOf(claims[from]) {
 			to++
 		}
 		ofRow, main := claims[from:to], -1

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/niclstream/niclstream/internal/claim"
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/internal/parallel"
 )
 
@@ -54,7 +56,7 @@ func Settle(ctx context.Context, jobs []Job, store Store, evaluate func(job int,
 		pending[i] = i
 		jobs[i].Reads = nil
 	}
-	slices.SortFunc(pending, func(a, b int) int { return jobs[a].compare(jobs[b].Maker) })
+	slices.SortFunc(pending, func(a, b int) int { return claim.CompareMakers(jobs[a].Maker, jobs[b].Maker) })
 
 	var ready []int
 	for generation := 0; len(pending) > 0 && generation <= min(s.index.latest+1, MaxGeneration); generation++ {
@@ -92,9 +94,7 @@ func (s *settler) settleGeneration(ctx context.Context, jobs []int, generation i
 			beaten = append(beaten, i)
 			continue
 		}
-		for j := range job.Claims {
-			s.index.add(&job.Claims[j])
-		}
+		s.index.add(job.Claims)
 	}
 	return s.run(ctx, beaten, generation)
 }
@@ -108,7 +108,7 @@ func (s *settler) run(ctx context.Context, jobs []int, generation int) error {
 		var (
 			mutex   sync.Mutex
 			again   []int
-			unknown []Key
+			unknown = map[crowd.Sight][]Key{}
 		)
 		err := parallel.Chunks(ctx, len(jobs), jobsPerChunk, func(from, to int) {
 			view, _ := views.Get().(*View)
@@ -120,7 +120,10 @@ func (s *settler) run(ctx context.Context, jobs []int, generation int) error {
 					continue
 				}
 				mutex.Lock()
-				again, unknown = append(again, i), append(unknown, view.unknown...)
+				again = append(again, i)
+				for _, lack := range view.unknown {
+					unknown[lack.sight] = append(unknown[lack.sight], lack.key)
+				}
 				mutex.Unlock()
 			}
 			view.index, view.job, view.last, view.room = nil, nil, lookUp{}, room{}
@@ -129,8 +132,13 @@ func (s *settler) run(ctx context.Context, jobs []int, generation int) error {
 		if err != nil {
 			return err
 		}
-		if err := s.index.load(ctx, unknown); err != nil {
+		if err := s.index.load(ctx, unknown[crowd.Presence]); err != nil {
 			return err
+		}
+		for _, sight := range [...]crowd.Sight{crowd.Everything, crowd.Extent} {
+			if err := s.index.widen(ctx, unknown[sight], sight); err != nil {
+				return err
+			}
 		}
 		jobs = again
 	}

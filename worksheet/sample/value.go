@@ -1,24 +1,16 @@
 package sample
 
-import "strings"
-
-// Fold returns the same text for all that match it, ignoring case.
-func Fold(text string) string { return strings.Map(foldRune, text) }
+import "github.com/niclstream/niclstream/internal/crowd"
 
 // Nearest answers SAMPLE_VALUE for a complete job. Among the claims on the needed
 // samples and their ancestors, it returns those of a class that are fewest steps away.
 func (v *View) Nearest(class string) (nearest []*Claim) {
-	v.walk()
-	// A stored claim that was found by both its tag and its barcode is there twice.
-	type making struct {
-		Maker
-		tag, barcode string
-	}
-	from, seen := 0, map[making]bool{}
+	v.walk(crowd.Everything)
+	from := 0
 	for _, to := range v.levels {
 		for _, c := range v.ancestors[from:to] {
-			if m := (making{c.maker(), c.Tag, c.Barcode}); c.Class == class && !seen[m] {
-				seen[m], nearest = true, append(nearest, c)
+			if c.Class == class {
+				nearest = append(nearest, c)
 			}
 		}
 		if from = to; len(nearest) > 0 {

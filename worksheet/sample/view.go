@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/worksheet/internal/slab"
 )
 
@@ -40,17 +41,28 @@ type View struct {
 	claims   []Claim
 	early    bool
 
-	walked    bool
-	ancestors []*Claim
-	direct    int             // how many of ancestors are claims on the needed samples
-	levels    []int           // where in ancestors each step up the tree ends
-	visited   map[*Claim]bool // the ancestors past the first few
+	// sight is what the evaluation has asked of its walk, and is Presence before it.
+	sight crowd.Sight
+	// ancestors are the claims that the walk has gone through, and that it pays for.
+	// shown also has those that only tell a start or an end.
+	ancestors, shown []*Claim
+	direct           int             // how many of shown are claims on the needed samples
+	shared           []Key           // where the walk met a shared claim
+	levels           []int           // where in ancestors each step up the tree ends
+	visited          map[*Claim]bool // the ancestors past the first few
 
 	mostAncestors, mostReads int // where a walk stops
 
-	reads, unknown []Key
-	last           lookUp
-	room           room
+	reads   []Key
+	unknown []lack
+	last    lookUp
+	room    room
+}
+
+// A lack is a key that the index must load, for a sight, before an evaluation counts.
+type lack struct {
+	key   Key
+	sight crowd.Sight
 }
 
 // A lookUp is what the index has for a tag or barcode. A row asks for the same
@@ -73,7 +85,8 @@ type room struct {
 func (v *View) open(x *index, job *Job, generation int) {
 	v.index, v.job, v.generation = x, job, generation
 	v.reads, v.unknown, v.found = v.reads[:0], v.unknown[:0], v.found[:0]
-	v.walked, v.ancestors, v.mostAncestors, v.mostReads = false, v.ancestors[:0], math.MaxInt, math.MaxInt
+	v.sight, v.ancestors, v.shared = crowd.Presence, v.ancestors[:0], v.shared[:0]
+	v.mostAncestors, v.mostReads = math.MaxInt, math.MaxInt
 	v.Restart()
 	for _, need := range job.Needs {
 		v.found = append(v.found, v.find(need))
@@ -104,13 +117,18 @@ func (v *View) Restart() {
 // earlier evaluation decided that there had to be another.
 func (v *View) commit() {
 	v.reads = append(v.reads, v.job.Reads...)
+	if v.index.crowds != nil {
+		for _, key := range v.shared {
+			v.reads = append(v.reads, v.sight.Key(key))
+		}
+	}
 	slices.Sort(v.reads)
 	v.job.Reads = v.room.keys.Clone(slices.Compact(v.reads))
 	v.job.Claims, v.job.early = v.claims, v.early
 	v.job.contests = v.room.contests.Clone(v.contests)
 }
 
-// read returns the claims under the key of a tag or barcode, in rank order.
+// read returns what presence needs of the claims under the key of a tag or barcode, in rank order.
 func (v *View) read(text string) []*Claim {
 	if text == "" {
 		return nil
@@ -122,7 +140,7 @@ func (v *View) read(text string) []*Claim {
 	if key, n := v.last.key, len(v.reads); n == 0 || v.reads[n-1] != key {
 		v.reads = append(v.reads, key)
 		if !v.last.known {
-			v.unknown = append(v.unknown, key)
+			v.unknown = append(v.unknown, lack{key, crowd.Presence})
 		}
 	}
 	return v.last.claims

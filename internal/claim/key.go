@@ -1,4 +1,4 @@
-package sample
+package claim
 
 import (
 	"strconv"
@@ -20,7 +20,7 @@ func KeyOf(text string) Key {
 	for i := range len(text) {
 		b := text[i]
 		if b >= utf8.RuneSelf {
-			for _, b := range []byte(strings.Map(foldRune, text[i:])) {
+			for _, b := range []byte(Fold(text[i:])) {
 				hash = (hash ^ uint64(b)) * prime
 			}
 			break
@@ -32,6 +32,9 @@ func KeyOf(text string) Key {
 	}
 	return Key(max(hash, 1)) //nolint:gosec // Wrapping is meant: Postgres has no unsigned integers.
 }
+
+// Fold returns the same text for all that match it, ignoring case.
+func Fold(text string) string { return strings.Map(foldRune, text) }
 
 // foldRune returns the least of the runes that strings.EqualFold takes for r.
 func foldRune(r rune) rune {
