@@ -88,7 +88,7 @@ func (b *batch) draft(ctx context.Context) (*draft, error) {
 			return nil, err
 		}
 		if d, fits := b.conclude(entries, b.tx.Clock()); fits {
-			return d, nil
+			return d, judge.Hush(ctx, d.changes, b.tx)
 		}
 	}
 }

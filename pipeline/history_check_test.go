@@ -42,7 +42,7 @@ func (h *history) open(t *testing.T, name, table string, lines [][]byte) *file.F
 
 // flatFile makes a file of random rows, in which no key comes twice.
 func (h *history) flatFile(t *testing.T) *file.File {
-	table := h.pick("field", "split", "split", "mix")
+	table := h.pick("field", "split", "split", "mix", "pour")
 	var lines [][]byte
 	keys := map[string]bool{}
 	for range 1 + h.IntN(8) {

@@ -48,11 +48,17 @@ P.1,mix,parent,string,,[EXISTS],,core|vial,,,
 P.1,mix,tag,string,,[MIGHT_EXIST],,core,,,
 P.1,mix,vial,string,,[DOES_NOT_EXIST],pooled,vial,,,
 P.1,mix,n,integer,,[LESS_THAN(LIMIT)],,,,,
+P.1,pour,id,string,,,key,,,,
+P.1,pour,day,dateTime,,,start,,,,
+P.1,pour,till,dateTime,,,end,,,,
+P.1,pour,tag,string,,[MIGHT_EXIST],,core,,,
+P.1,pour,code,string,,,,,tag,,
 P.1,lab,uid,string,[CREATE_UID],,,,,form,
 P.1,lab,received,dateTime,[NOW],,,,,,
 P.1,lab,parent,string,,[EXISTS],,,,,aaaa/bbbb
 P.1,lab,code,string,,,,,parent,,aaaa/dddd
 P.1,lab,day,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,start,,,,
+P.1,lab,till,dateTime,[DERIVE_FROM_SAMPLE_TREE('core')],,end,,,,
 P.1,lab,n,integer,,[LESS_THAN(LIMIT)],,,,,aaaa/cccc
 `, "LIMIT", fmt.Sprint(limit)), "\n")
 	lines = slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, treeProduct+","+withoutTable+",") })
@@ -132,7 +138,7 @@ type history struct {
 
 func (h *history) pick(options ...string) string { return options[h.IntN(len(options))] }
 func (h *history) tag() string                   { return h.pick("s", "S") + fmt.Sprint(h.IntN(9)) }
-func (h *history) sample() string                { return h.pick(h.tag(), h.tag(), h.tag(), "v0", "V1") }
+func (h *history) sample() string                { return h.pick(h.tag(), h.tag(), h.tag(), "v0", "V1", "p0", "p0") }
 func (h *history) code() string                  { return h.pick("", "", "", "", "b0", "b1") }
 
 func treeMessage(table, data string) stream.Message {
@@ -152,6 +158,9 @@ func (h *history) row(table string) stream.Message {
 		data = fmt.Sprintf(`{"id":"f%d","day":"2020-01-%02d","tag":%q,"code":%q,"n":%d}`, h.IntN(6), 1+h.IntN(3), h.tag(), h.code(), h.IntN(8))
 	case "split":
 		data = fmt.Sprintf(`{"id":"s%d","parent":%q,"tag":%q,"n":%d}`, h.IntN(8), h.sample()+h.pick("", "", "|"+h.sample()), h.tag(), h.IntN(8))
+	case "pour": // Many make one sample, each with an end of its own.
+		data = fmt.Sprintf(`{"id":"p%d","day":"2020-01-%02d","till":"2020-03-%02d","tag":%q,"code":%q}`,
+			h.IntN(40), 1+h.IntN(12)/5, 1+h.IntN(31), h.pick("p0", "p0", "p0", "p0", "p0", "P0", "s0"), h.pick("", "", "", "b2"))
 	default:
 		data = fmt.Sprintf(`{"parent":%q,"tag":%q,"vial":%q,"n":%d}`, h.sample(), h.pick("", h.tag()), h.pick("", "v0", "v1"), h.IntN(8))
 	}
@@ -215,7 +224,11 @@ func (h *history) change() {
 	if h.IntN(5) == 0 {
 		h.amend()
 	}
-	switch n := h.IntN(19); {
+	switch n := h.IntN(22); {
+	case n >= 19:
+		for range 1 + h.IntN(6) {
+			h.send(h.row("pour"))
+		}
 	case n < 9:
 		h.send(h.row(h.pick("field", "split")))
 	case n < 12:

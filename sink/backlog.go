@@ -38,7 +38,7 @@ func (db *DB) Backlog(ctx context.Context) (Backlog, error) {
 
 // BacklogSize counts the stale records and the unconfirmed outcomes.
 func (db *DB) BacklogSize(ctx context.Context) (stale, unpublished int64, err error) {
-	err = db.pool.QueryRow(ctx, `select (select count(*) from nicl.stale),
+	err = db.pool.QueryRow(ctx, `select (select count(*) from nicl.stale_record),
 		(select coalesce(sum(cardinality(records)), 0) from nicl.unpublished)`).Scan(&stale, &unpublished)
 	if err != nil {
 		return 0, 0, fmt.Errorf("count waiting work: %w", err)

@@ -1,6 +1,7 @@
 package sink
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -21,7 +22,7 @@ func (db *DB) SamplesLike(ctx context.Context, lab *string, part string, page Pa
 	where := &conditions{}
 	text := `lower(` + where.bind(part) + `)`
 	where.add(`(strpos(lower(c.tag), ` + text + `) > 0 or strpos(lower(c.barcode), ` + text + `) > 0)`)
-	return db.samples(ctx, where, lab, page)
+	return db.samples(ctx, "", where, lab, page)
 }
 
 // SamplesWithoutResult returns the samples of some classes that no accepted row of a table names.
@@ -37,20 +38,29 @@ func (db *DB) SamplesWithoutResult(ctx context.Context, lab *string, product, ta
 	// Only a whole record has reads, so one with child rows counts once none of them fails.
 	results := `select unnest(reads) as key from nicl.record r where ` + inTable + ` and (status = 'accepted' or status is null
 		and not exists (select from nicl.record where parent = r.key and status in ('rejected', 'waiting')))`
-	where.add(`not exists (select from (` + results + `) done where done.key = c.key)`)
-	return db.samples(ctx, where, lab, page)
+	return db.samples(ctx, `select key from nicl.claim except `+results, where, lab, page)
 }
 
-func (db *DB) samples(ctx context.Context, where *conditions, lab *string, page Page) ([]FoundSample, error) {
+// samples lists those that meet some conditions, among the keys of a query unless that is empty.
+// Keys are sets, and not joins, which compare all pairs when the statistics are outdated.
+func (db *DB) samples(ctx context.Context, keys string, where *conditions, lab *string, page Page) ([]FoundSample, error) {
 	if lab != nil {
-		where.add(`c.key in (select unnest(reads || claims) from nicl.record where lab = ` + where.bind(*lab) + `)`)
+		keys = `(` + cmp.Or(keys, `select key from nicl.claim`) + `) intersect select unnest(reads || claims) from nicl.record where lab = ` + where.bind(*lab)
+	}
+	claims := `nicl.whole_claim`
+	if keys != "" {
+		claims = `(select c.* from (` + keys + `) k, lateral (select * from nicl.whole_claim where key = k.key offset 0) c)`
 	}
 	// A shared sample has a claim for each of its makers, of which the first stands for it.
-	rows, _ := db.planned(ctx, `select class, coalesce(nullif(tag, ''), barcode) as name, barcode, start_date, location
-		from nicl.claim c where `+where.sql()+`
-			and (not (shared or pooled) or not exists (
-				select from nicl.claim o where o.key = c.key and o.class = c.class and (o.position, o.child) < (c.position, c.child)))
-		order by start_date, coalesce(nullif(tag, ''), barcode) collate "C", class
+	// That is asked after sorting, and so only of as many claims as fill the page.
+	rows, _ := db.planned(ctx, `select class, name, barcode, start_date, location
+		from (
+			select key, class, coalesce(nullif(tag, ''), barcode) collate "C" as name, barcode, start_date, location, shared, pooled, position, child
+			from `+claims+` c where `+where.sql()+` order by start_date, name, class offset 0
+		) c
+		where not (shared or pooled) or not exists (
+			select from nicl.whole_claim o where o.key = c.key and o.class = c.class and (o.position, o.child) < (c.position, c.child))
+		order by start_date, name, class
 		offset `+where.bind(page.Offset)+` limit `+where.bind(page.Limit), where)
 	found, err := pgx.CollectRows(rows, pgx.RowToStructByPos[FoundSample])
 	if err != nil {

@@ -5,17 +5,13 @@ import (
 	"fmt"
 
 	"github.com/google/uuid"
-	"github.com/jackc/pgx/v5/pgconn"
 )
-
-// keptChanges is how many of the latest transactions' changes nicl.sample_change keeps.
-const keptChanges = 1024
 
 // A Receipt tells what a commit left to do.
 type Receipt struct {
 	// Unpublished is for Published. It is zero when no outcome changed.
 	Unpublished Key
-	// Woken counts the records that were marked stale.
+	// Woken counts the stale marks that were made. One may stand for all of a sample's many readers.
 	Woken int64
 }
 
@@ -74,8 +70,8 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 	if len(old) > 0 {
 		tx.queued.Queue(`delete from nicl.record where key = any($1)`, uuids(old))
 	}
-	queueUnlink(tx.queued, "nicl.claim", changes.DropClaims)
-	queueUnlink(tx.queued, "nicl.sample_read", changes.DropReads)
+	queueUnlink(tx.queued, dropClaimsSQL, changes.DropClaims)
+	queueUnlink(tx.queued, dropReadsSQL, changes.DropReads)
 	queueUnlist(tx.queued, changes.Listings.Drop)
 	if err := tx.flush(ctx); err != nil {
 		return err
@@ -84,35 +80,11 @@ func (tx *Tx) write(ctx context.Context, changes *Changes) error {
 	if err := tx.copyRecords(ctx, changes.Records); err != nil {
 		return err
 	}
-	if err := copyRows(ctx, conn, "nicl.claim (key, barcode_key, "+claimColumns+")", changes.AddClaims, writeClaim); err != nil {
-		return err
-	}
 	if err := copyRows(ctx, conn, listingTarget, changes.Listings.Add, writeListing); err != nil {
 		return err
 	}
-	return copyRows(ctx, conn, "nicl.sample_read (key, source)", changes.AddReads, writeRead)
-}
-
-// queueWake queues the step that marks readers of samples stale, which the package
-// comment explains. It is sent in one round trip with the commit, so that the
-// lock that all workers share is held only briefly.
-func (tx *Tx) queueWake(changes *Changes, woken *int64) {
-	if len(changes.ChangedSamples)+len(changes.SampleReaders) == 0 {
-		return
+	if err := copyRows(ctx, conn, "nicl.sample_read (key, source)", changes.AddReads, writeRead); err != nil {
+		return err
 	}
-	count := func(tag pgconn.CommandTag) error {
-		*woken += tag.RowsAffected()
-		return nil
-	}
-	batch, readers := tx.queued, uuids(changes.SampleReaders)
-	batch.Queue(`select pg_advisory_xact_lock($1, 0)`, lockSamples)
-	if len(readers) > 0 {
-		batch.Queue(wakeOwnReadersSQL, tx.lastChange, readers, keptChanges).Exec(count)
-	}
-	if len(changes.ChangedSamples) == 0 {
-		return
-	}
-	changed := convertKeys[int64](changes.ChangedSamples)
-	batch.Queue(wakeReadersSQL, changed, readers).Exec(count)
-	batch.Queue(logChangeSQL, changed, keptChanges)
+	return tx.writeClaims(ctx, changes.AddClaims)
 }

@@ -21,5 +21,14 @@
 //     meanwhile, as the log in nicl.sample_change tells.
 //
 // So whichever of a reader and a writer commits second sees the first, and the
-// reader is evaluated again.
+// reader is evaluated again. A record that has a mark with the same causes gets no
+// second one: whoever takes the first either sees the change or finds it in the log.
+//
+// A key with many readers gets one mark for them all, which waits behind the older
+// marks. The Tx that takes it marks the readers in its own last step. So a key that
+// keeps changing costs one pass over its readers each time that they are all judged.
+//
+// A new claim is quiet if another stands for it, as package crowd tells. That other
+// may be dropped meanwhile, so the log also has the drops. If the quiet claim commits
+// second, it turns loud. If the drop does, it marks its own readers too.
 package sink

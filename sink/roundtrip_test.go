@@ -3,6 +3,7 @@ package sink_test
 import (
 	"encoding/json"
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -97,8 +98,13 @@ func TestClaimsComeBackAsWritten(t *testing.T) {
 		Start: firstDate, End: lastDate, Location: "TOOL", Values: "\x00\xff kept",
 	}}
 	bare := sink.Claim{Source: keyOf("b"), Claim: sample.Claim{Tag: "C-2", Pooled: true}}
-	s.open().commit(&sink.Changes{AddClaims: []sink.Claim{full, bare}})
-	s.expectNoNulls("nicl.claim")
+	child := func(tag, parent, id string) sink.Claim {
+		return sink.Claim{Source: keyOf(id), Filed: true, Claim: sample.Claim{Tag: tag, RecordID: id, Parents: []sample.Ref{{Class: "bag", Tag: parent}}}}
+	}
+	const hash = "00112233445566778899aabbccddeeff"
+	children := []sink.Claim{child("C-4.a", "C-4", hash), child("C-é5", "C-è5", strings.ToUpper(hash)), child("C-6", "C-6.bag", hash[1:]+"g")}
+	s.open().commit(&sink.Changes{AddClaims: append([]sink.Claim{full, bare}, children...)})
+	s.expectNoNulls("nicl.whole_claim")
 	for _, c := range []struct {
 		tags []string
 		want []sink.Claim
@@ -108,6 +114,7 @@ func TestClaimsComeBackAsWritten(t *testing.T) {
 		{[]string{awkward, "B-1"}, []sink.Claim{full}},
 		{[]string{"c-2", "B-1"}, []sink.Claim{bare, full}},
 		{[]string{"C-3"}, nil},
+		{[]string{"C-4.a", "C-é5", "C-6"}, children},
 	} {
 		got, err := s.Claims(s.ctx, sampleKeys(c.tags...))
 		must(t, err)

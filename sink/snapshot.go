@@ -86,7 +86,7 @@ func (s *Snapshot) Replaced(ctx context.Context, uploads []Key) (map[Key]uint64,
 func (s *Snapshot) Stale(ctx context.Context) (map[Key]bool, error) {
 	stale := map[Key]bool{}
 	var key Key
-	rows, _ := s.tx.Query(ctx, `select source from nicl.stale`)
+	rows, _ := s.tx.Query(ctx, `select source from nicl.stale_record`)
 	if _, err := pgx.ForEachRow(rows, []any{&key}, func() error { stale[key] = true; return nil }); err != nil {
 		return nil, fmt.Errorf("list stale records: %w", err)
 	}

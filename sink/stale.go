@@ -10,14 +10,21 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/niclstream/niclstream/worksheet"
 )
 
-var takeNewestStaleSQL = strings.ReplaceAll(takeStaleSQL, "order by id asc", "order by id desc")
+// takeNewestStaleSQL leaves the mark of a key until none is older. Its readers are then
+// marked once for each time that they are all judged, however often the key changes.
+var takeNewestStaleSQL = strings.NewReplacer(
+	"order by id asc", "order by id desc",
+	"where (due", "where (key is null or id = (select min(id) from nicl.stale where due is null or due < now())) and (due",
+).Replace(takeStaleSQL)
 
 // TakeStale removes up to limit marks that no one else has taken, oldest first,
 // and returns the keys of their records. It stops early when their inputs exceed maxBytes.
+// The mark of a sample with many readers yields no key: Commit marks those readers instead.
 func (tx *Tx) TakeStale(ctx context.Context, limit, maxBytes int) ([]Key, error) {
 	return tx.takeStale(ctx, takeStaleSQL, limit, maxBytes)
 }
@@ -29,10 +36,15 @@ func (tx *Tx) TakeNewestStale(ctx context.Context, limit, maxBytes int) ([]Key, 
 
 func (tx *Tx) takeStale(ctx context.Context, sql string, limit, maxBytes int) (keys []Key, err error) {
 	tx.queued.Queue(sql, limit, maxBytes).Query(func(rows pgx.Rows) error {
-		var key Key
+		var source pgtype.UUID
+		var key pgtype.Int8
 		var wokenBy []int32
-		_, err := pgx.ForEachRow(rows, []any{&key, &wokenBy}, func() error {
-			keys = append(keys, key)
+		_, err := pgx.ForEachRow(rows, []any{&source, &key, &wokenBy}, func() error {
+			if key.Valid {
+				tx.takenKeys = append(tx.takenKeys, key.Int64)
+			} else {
+				keys = append(keys, source.Bytes)
+			}
 			for _, table := range wokenBy {
 				tx.causes[table] = true
 			}
@@ -43,6 +55,7 @@ func (tx *Tx) takeStale(ctx context.Context, sql string, limit, maxBytes int) (k
 	if err := tx.flush(ctx); err != nil {
 		return nil, fmt.Errorf("take stale records: %w", err)
 	}
+	tx.taken = append(tx.taken, keys...)
 	return keys, nil
 }
 
@@ -70,9 +83,11 @@ func (c causes) addTablesOf(rewrites []Rewrite) {
 	}
 }
 
+func (c causes) list() []int32 { return slices.AppendSeq([]int32{}, maps.Keys(c)) }
+
 // queue has the marks that the transaction goes on to make name the causes.
 func (c causes) queue(batch *pgx.Batch) {
-	batch.Queue(`select set_config('nicl.woken_by', $1::int[]::text, true)`, slices.Collect(maps.Keys(c)))
+	batch.Queue(`select set_config('nicl.woken_by', $1::int[]::text, true)`, c.list())
 }
 
 // StaleFor reports whether a record of one of the uploads' tables is stale, or

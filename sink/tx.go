@@ -37,6 +37,9 @@ type Tx struct {
 type gathered struct {
 	intake Intake
 	causes causes
+	// taken and takenKeys are the records and the keys whose stale marks it has taken.
+	taken     []Key
+	takenKeys []int64
 }
 
 // Begin starts a batch's transaction.

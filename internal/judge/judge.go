@@ -12,14 +12,18 @@ import (
 	"github.com/niclstream/niclstream/internal/parallel"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
-	"github.com/niclstream/niclstream/worksheet/sample"
 )
+
+// A ClaimStore holds the claims of records outside a batch.
+type ClaimStore interface {
+	// Representatives returns the claims that a query asks for, each once.
+	Representatives(ctx context.Context, query record.ClaimQuery) ([]record.Claim, error)
+}
 
 // A Store holds what records outside a batch have made.
 type Store interface {
 	listing.Store
-	// Claims returns the claims that have one of the keys as their tag's or barcode's.
-	Claims(ctx context.Context, keys []sample.Key) ([]record.Claim, error)
+	ClaimStore
 	// Replaced returns the sequence through which each upload was last replaced.
 	Replaced(ctx context.Context, uploads []record.Key) (map[record.Key]uint64, error)
 	// Amendments returns those that change any of the records, undone or not, oldest first.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/niclstream/niclstream/internal/claim"
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -12,16 +14,16 @@ import (
 // others is a store without the claims and listings that it has of a batch's own records.
 type others struct {
 	store Store
-	// records are those of the batch that are stored, and places are where they are listed, in order.
-	records map[record.Key]bool
-	places  []listing.Place
+	// makers are the batch's records that have stored claims, and places are where its records are listed, in order.
+	makers []record.Key
+	places []listing.Place
 }
 
 func othersThan(entries []*Entry, store Store) *others {
-	o := &others{store: store, records: map[record.Key]bool{}}
+	o := &others{store: store}
 	for _, e := range entries {
-		if e.stored != nil {
-			o.records[e.key] = true
+		if e.stored != nil && len(e.stored.ClaimKeys) > 0 {
+			o.makers = append(o.makers, e.key)
 		}
 		o.places = e.listed.AppendPlaces(o.places)
 	}
@@ -30,17 +32,20 @@ func othersThan(entries []*Entry, store Store) *others {
 }
 
 func (o *others) Claims(ctx context.Context, keys []sample.Key) ([]sample.Claim, error) {
-	stored, err := o.store.Claims(ctx, keys)
-	if err != nil {
-		return nil, err
-	}
-	claims := make([]sample.Claim, 0, len(stored))
+	claims, _, err := o.Representatives(ctx, keys, crowd.Everything)
+	return claims, err
+}
+
+func (o *others) Representatives(ctx context.Context, keys []sample.Key, sight crowd.Sight) (claims []sample.Claim, partial []sample.Key, err error) {
+	stored, err := o.store.Representatives(ctx, record.ClaimQuery{Keys: keys, Sight: sight, Except: o.makers})
+	claims = make([]sample.Claim, len(stored))
 	for i := range stored {
-		if !o.records[stored[i].Source] {
-			claims = append(claims, stored[i].Claim)
+		claims[i] = stored[i].Claim
+		if stored[i].Filed {
+			partial = claim.AppendKeys(partial, &claims[i])
 		}
 	}
-	return claims, nil
+	return claims, partial, err
 }
 
 func (o *others) Groups(ctx context.Context, groups []listing.Group, limit int) ([]listing.Listing, error) {

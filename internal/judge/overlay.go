@@ -20,7 +20,7 @@ type Database interface {
 	Readers(ctx context.Context, keys []sample.Key) ([]record.Key, error)
 }
 
-// An overlay is a [Store] of the claims and listings of a trial's records, laid over
+// An overlay holds the claims and listings of a trial's records, laid over
 // those of a database. It also knows which records a change makes stale.
 type overlay struct {
 	database Database // nil if there is none
@@ -30,8 +30,10 @@ type overlay struct {
 	records []trialRecord
 	// numbers finds a record by its key. Without a database, records have no keys.
 	numbers map[record.Key]number
-	// makers lists the records that have at some time claimed a sample key.
+	// makers lists the records that have at some time had a claim under a key, and files has those that are filed.
 	makers keyLists
+	files  claimFiles
+	room   []record.Claim // for a batch's new claims
 	// readers lists those that read a key, beyond what the database says, since it last changed.
 	readers  keyLists
 	stale    []number
@@ -51,7 +53,9 @@ type trialRecord struct {
 	// claims are packed. If overrides is set, they stand for the stored ones.
 	claims    string
 	overrides bool
-	stale     bool
+	// unannounced tells that they are the same as the stored ones, so that no reader was woken for them.
+	unannounced bool
+	stale       bool
 	// input and rows are where the trial has put aside a file's record and its outcomes.
 	input, rows spill.Place
 }
@@ -85,38 +89,6 @@ func (o *overlay) Replaced(ctx context.Context, uploads []record.Key) (map[recor
 	return stored, err
 }
 
-func (o *overlay) Claims(ctx context.Context, keys []sample.Key) (claims []record.Claim, err error) {
-	if o.database != nil {
-		if claims, err = o.database.Claims(ctx, keys); err != nil {
-			return nil, err
-		}
-		claims = slices.DeleteFunc(claims, func(c record.Claim) bool {
-			n, known := o.numbers[c.Source]
-			return known && o.records[n].overrides
-		})
-	}
-	var makers []number
-	for _, key := range keys {
-		makers = slices.AppendSeq(makers, o.makers.of(key))
-	}
-	slices.Sort(makers)
-	makers, keys = slices.Compact(makers), sortedKeys(slices.Clone(keys))
-	isWanted := func(key sample.Key) bool {
-		_, found := slices.BinarySearch(keys, key)
-		return found
-	}
-	claims = slices.Grow(claims, len(makers))
-	for _, n := range makers {
-		for u := o.packer.unpacker(o.records[n].claims); u.more(); {
-			claim := u.claim()
-			if tag, barcode := claim.Keys(); isWanted(tag) || isWanted(barcode) {
-				claims = append(claims, record.Claim{Claim: claim, Source: o.records[n].key})
-			}
-		}
-	}
-	return claims, nil
-}
-
 // recallListings tells entries where the trial has listed them.
 func (o *overlay) recallListings(batch []*Entry) {
 	if len(o.listed) == 0 {
@@ -134,10 +106,12 @@ func (o *overlay) recallListings(batch []*Entry) {
 // absorb takes in the claims, listings and reads of a judged batch, and marks stale
 // the records outside it that read something which it changed.
 func (o *overlay) absorb(ctx context.Context, batch []*Entry) error {
-	var changed []sample.Key
+	changed, err := o.absorbClaims(ctx, batch)
+	if err != nil {
+		return err
+	}
 	var listings listing.Change
 	for _, e := range batch {
-		changed = o.absorbClaims(e, changed)
 		// A file's record is judged again without what is stored, so its marks are always kept.
 		if marks := listing.MarksOf(e.postings); marks != e.listed || e.fromFile && marks != "" {
 			changed, o.listed[o.assign(e)] = listings.Note(e.listed, e.postings, changed), marks
@@ -184,47 +158,6 @@ func (o *overlay) assign(e *Entry) number {
 	}
 	e.number, e.numbered = n, true
 	return n
-}
-
-// absorbClaims appends to changed the keys of the entry's old and new claims, if those differ.
-func (o *overlay) absorbClaims(e *Entry, changed []sample.Key) []sample.Key {
-	o.packer.reset()
-	for _, row := range e.rows {
-		for i := range row.Claims {
-			o.packer.claim(&row.Claims[i])
-		}
-	}
-	sameAsStored := false
-	switch n, found := o.lookUp(e); {
-	case found && o.records[n].overrides:
-		if o.records[n].claims == string(o.packer.buffer) {
-			return changed
-		}
-		for u := o.packer.unpacker(o.records[n].claims); u.more(); {
-			changed = appendKeysOf(changed, new(u.claim()))
-		}
-	case e.stored == nil:
-	case record.ClaimDigest(e.claims()) != e.stored.ClaimDigest:
-		changed = append(changed, e.stored.ClaimKeys...)
-	case e.fromFile: // It overrides all the same, since it is judged again without what is stored.
-		sameAsStored = true
-	default:
-		return changed
-	}
-	n, firstNew := o.assign(e), len(changed)
-	o.records[n].claims, o.records[n].overrides = string(o.packer.buffer), true
-	for _, row := range e.rows {
-		for i := range row.Claims {
-			changed = appendKeysOf(changed, &row.Claims[i])
-		}
-	}
-	for _, key := range changed[firstNew:] {
-		o.makers.add(key, n)
-	}
-	if sameAsStored {
-		return changed[:firstNew]
-	}
-	return changed
 }
 
 // absorbReads notes what an entry read. It is up to date, having seen its whole batch.

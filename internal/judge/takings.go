@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/niclstream/niclstream/internal/claim"
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -57,7 +59,7 @@ func (t *Trial) takingsFrom(ctx context.Context, keys []record.Key, own map[reco
 	if err != nil || len(beaten) == 0 {
 		return nil, err
 	}
-	before, err := t.database.Claims(ctx, sampleKeys)
+	before, err := t.database.Representatives(ctx, record.ClaimQuery{Keys: sampleKeys, Sight: crowd.Everything})
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +71,7 @@ func (t *Trial) takingsFrom(ctx context.Context, keys []record.Key, own map[reco
 	for _, c := range after {
 		n, known := t.numbers[c.Source]
 		if inFile := known && t.records[n].input != 0; inFile || own[c.Source] {
-			for _, key := range appendKeysOf(nil, &c.Claim) {
+			for _, key := range claim.AppendKeys(nil, &c.Claim) {
 				rivals[key] = append(rivals[key], Taking{Claim: c.Claim, InFile: inFile})
 			}
 		}
@@ -80,7 +82,7 @@ func (t *Trial) takingsFrom(ctx context.Context, keys []record.Key, own map[reco
 		if !isBeaten {
 			continue
 		}
-		for _, key := range appendKeysOf(nil, &lost.Claim) {
+		for _, key := range claim.AppendKeys(nil, &lost.Claim) {
 			if at := slices.IndexFunc(rivals[key], func(r Taking) bool { return sameSample(&r.Claim, &lost.Claim) }); at >= 0 {
 				taking := rivals[key][at]
 				taking.Lost, taking.Lab = lost.Claim, lab
@@ -103,7 +105,7 @@ func (t *Trial) beatenRows(ctx context.Context, keys []record.Key) (map[storedRo
 	batch, err := t.recall(ctx, keys)
 	if err == nil {
 		t.recallListings(batch)
-		err = t.book.Judge(ctx, batch, &t.overlay, nil)
+		err = t.book.Judge(ctx, batch, t.without(batch), nil)
 	}
 	if err != nil {
 		return nil, nil, err

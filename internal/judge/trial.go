@@ -46,7 +46,7 @@ type trialState struct {
 // NewTrial returns a trial of a book over a database, which may be nil. It must be closed.
 func NewTrial(book *Book, database Database) *Trial {
 	return &Trial{book: book, overlay: overlay{
-		database: database, overlayListings: newOverlayListings(database),
+		database: database, overlayListings: newOverlayListings(database), files: newClaimFiles(),
 		numbers: map[record.Key]number{}, replaced: map[record.Key]uint64{}, listed: map[number]listing.Marks{},
 	}}
 }
@@ -152,7 +152,7 @@ func (t *Trial) inParts(ctx context.Context, batch []*Entry, visit func([]*Entry
 	whole := len(batch)
 	for size := whole; len(batch) > 0; {
 		part, meter := batch[:min(size, len(batch))], &Meter{MaxBytes: batchMakes}
-		err := t.book.JudgeWithin(ctx, meter, part, &t.overlay, t.Mark)
+		err := t.book.JudgeWithin(ctx, meter, part, t.without(part), t.Mark)
 		if err == nil {
 			err, batch = visit(part), batch[len(part):]
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/niclstream/niclstream/internal/claim"
 	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/internal/record"
 	"github.com/niclstream/niclstream/worksheet"
@@ -180,18 +181,9 @@ func OutcomeChanged(r record.Rewrite) bool {
 
 func claimKeys(claims []record.Claim) (keys []sample.Key) {
 	for i := range claims {
-		keys = appendKeysOf(keys, &claims[i].Claim)
+		keys = claim.AppendKeys(keys, &claims[i].Claim)
 	}
 	return sortedKeys(keys)
-}
-
-// appendKeysOf appends the one or two keys under which a claim is found.
-func appendKeysOf(keys []sample.Key, claim *sample.Claim) []sample.Key {
-	tag, barcode := claim.Keys()
-	if barcode == 0 || barcode == tag {
-		return append(keys, tag)
-	}
-	return append(keys, tag, barcode)
 }
 
 func sortedKeys(keys []sample.Key) []sample.Key {

@@ -3,6 +3,7 @@ package record
 import (
 	"time"
 
+	"github.com/niclstream/niclstream/internal/crowd"
 	"github.com/niclstream/niclstream/internal/listing"
 	"github.com/niclstream/niclstream/worksheet"
 	"github.com/niclstream/niclstream/worksheet/sample"
@@ -38,6 +39,22 @@ type Stored struct {
 type Claim struct {
 	sample.Claim
 	Source Key
+	// Filed tells that a store finds it only if it is a representative, or is asked for everything.
+	Filed bool
+	// Unannounced tells that its readers may have no keys of sights, as after the first release stored it.
+	Unannounced bool
+}
+
+// A ClaimQuery asks for at least the claims that a sight sees under some keys. Package crowd defines its terms.
+type ClaimQuery struct {
+	// Keys are sorted.
+	Keys []sample.Key
+	// Sight is Presence, Extent or Everything.
+	Sight crowd.Sight
+	// Likenesses, if set, are the only ones whose extent is wanted.
+	Likenesses []crowd.Likeness
+	// Except holds the records whose claims count as gone.
+	Except []Key
 }
 
 // A Link joins a record to a tag or barcode that it reads or claims.
@@ -59,6 +76,8 @@ type Changes struct {
 	Listings            listing.Change
 	// ChangedSamples holds the tags and barcodes of dropped and added claims, and the keys that Listings affects.
 	ChangedSamples []sample.Key
+	// QuietSamples holds, sorted, the plain keys for which ChangedSamples has only keys of sights.
+	QuietSamples []sample.Key
 	// SampleReaders holds the records that were evaluated and read a sample.
 	SampleReaders []Key
 	// Unpublished holds the rows whose outcome changed.

@@ -14,6 +14,6 @@ from (
     ) s,
     lateral (select lab, claims from nicl.record where key = s.source offset 0) r,
     unnest(r.claims) as made(key),
-    lateral (select * from nicl.claim where key = made.key and source = s.source offset 0) c
+    lateral (select * from nicl.whole_claim where key = made.key and source = s.source offset 0) c
 where $3 = any(c.parent_classes)
 order by c.class, c.tag, c.position
