@@ -39,7 +39,8 @@ func (tx *Tx) queueWake(changes *Changes, woken *int64) {
 	batch, readers, causes := tx.queued, uuids(changes.SampleReaders), tx.causes.list()
 	batch.Queue(`select pg_advisory_xact_lock($1, 0)`, lockSamples)
 	if len(watched) > 0 {
-		batch.Queue(wakeOwnReadersSQL, tx.lastChange, uuids(watched), keptChanges, dropped, droppedIfQuiet, manyReaders, causes).Exec(count)
+		batch.Queue(wakeOwnReadersSQL, tx.lastChange, uuids(watched), keptChanges, dropped, droppedIfQuiet, manyReaders, causes,
+			keysReadByNew(changes, watched)).Exec(count)
 	}
 	if len(tx.takenKeys) > 0 {
 		batch.Queue(wakeAllReadersSQL, tx.takenKeys, readers, causes).Exec(count)
@@ -51,6 +52,23 @@ func (tx *Tx) queueWake(changes *Changes, woken *int64) {
 	slices.Sort(changed)
 	batch.Queue(logChangeSQL, slices.Compact(changed), keptChanges, dropped, convertKeys[int64](changes.QuietSamples), tx.lastChange)
 	batch.Queue(wakeReadersSQL, readers, manyReaders, causes).Exec(count)
+}
+
+// keysReadByNew returns all that some records read if they are new, and otherwise nil.
+// It spares looking up the readers of every key that other workers have changed.
+func keysReadByNew(changes *Changes, records []Key) []int64 {
+	isNew := make(map[Key]bool, len(changes.Records))
+	for _, rewrite := range changes.Records {
+		isNew[rewrite.New.Key] = rewrite.Old == nil
+	}
+	if slices.ContainsFunc(records, func(key Key) bool { return !isNew[key] }) {
+		return nil
+	}
+	keys := make([]int64, len(changes.AddReads))
+	for i, read := range changes.AddReads {
+		keys[i] = int64(read.Key)
+	}
+	return keys
 }
 
 // watched returns the records that the transaction answers for. Those whose marks it took

@@ -6,7 +6,7 @@
 -- was, which tells of a quiet claim. A dropped one may have stood for that.
 --
 -- Of a key with more than $6 readers, the rest are skipped, and the batch's own looked up.
--- Nothing is marked that has a mark which names the causes $7.
+-- Nothing is marked that has a mark which names the causes $7. If $8 is not null, the readers read no other keys.
 with logged as (
     select unnest(keys) as key from nicl.sample_change where id > $1
 ), changed as (
@@ -16,6 +16,7 @@ with logged as (
 ), found as (
     select key, source
     from changed, lateral (select source from nicl.sample_read where key = changed.key order by source limit $6::int + 1) r
+    where $8::bigint[] is null or key in (select unnest($8))
 )
 insert into nicl.stale (source)
 select source
