@@ -214,7 +214,8 @@ func (s *store) extend(ctx context.Context, after, through uint64, entries []ent
 	if err != nil {
 		return err
 	}
-	d.Through, d.Stored, d.Volumes = through, stored, append(kept, added)
+	kept = append(kept, added)
+	d.Through, d.Stored, d.Volumes = through, stored, kept
 	return s.write(ctx, d)
 }
 

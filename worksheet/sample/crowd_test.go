@@ -203,6 +203,46 @@ func noteChange(changes *record.Changes, before, after []sample.Claim) bool {
 	return true
 }
 
+// A batchedRun settles rows a few at a time, as workers would, and counts what that spared.
+type batchedRun struct {
+	rows          []activeRow
+	got           []settled
+	spared, quiet int
+}
+
+func (r *batchedRun) storeWithout(some []int) *sparingStore {
+	store := &sparingStore{spared: &r.spared}
+	for i := range r.got {
+		if !slices.Contains(some, i) {
+			store.claims = append(store.claims, r.got[i].Claims...)
+		}
+	}
+	return store
+}
+
+// settle returns the other rows that the batch wakes.
+func (r *batchedRun) settle(t *testing.T, batch []int) (woken []int) {
+	var changes record.Changes
+	var changed []int
+	for j, now := range settleActive(t, pick(r.rows, batch), r.storeWithout(batch), true) {
+		if noteChange(&changes, r.got[batch[j]].Claims, now.Claims) {
+			changed = append(changed, batch[j])
+		}
+		r.got[batch[j]] = now
+	}
+	if err := judge.Hush(t.Context(), &changes, neighbours{r.storeWithout(changed)}); err != nil {
+		t.Fatal(err)
+	}
+	r.quiet += len(changes.QuietSamples)
+	isSignalled := func(key sample.Key) bool { return slices.Contains(changes.ChangedSamples, key) }
+	for i := range r.got {
+		if !slices.Contains(batch, i) && slices.ContainsFunc(r.got[i].reads, isSignalled) {
+			woken = append(woken, i)
+		}
+	}
+	return woken
+}
+
 // Rows arrive and change in small batches, against a store of representatives, and are
 // settled again only when a key that they read is signalled.
 func TestRepresentativesAndQuietClaimsLoseNothing(t *testing.T) {
@@ -211,36 +251,7 @@ func TestRepresentativesAndQuietClaimsLoseNothing(t *testing.T) {
 	for seed := range uint64(60) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		rows, got := activeRows(random, count), make([]settled, count)
-		storeWithout := func(some []int) *sparingStore {
-			store := &sparingStore{spared: &spared}
-			for i := range got {
-				if !slices.Contains(some, i) {
-					store.claims = append(store.claims, got[i].Claims...)
-				}
-			}
-			return store
-		}
-		settleBatch := func(batch []int) (woken []int) {
-			var changes record.Changes
-			var changed []int
-			for j, now := range settleActive(t, pick(rows, batch), storeWithout(batch), true) {
-				if noteChange(&changes, got[batch[j]].Claims, now.Claims) {
-					changed = append(changed, batch[j])
-				}
-				got[batch[j]] = now
-			}
-			if err := judge.Hush(t.Context(), &changes, neighbours{storeWithout(changed)}); err != nil {
-				t.Fatal(err)
-			}
-			quiet += len(changes.QuietSamples)
-			isSignalled := func(key sample.Key) bool { return slices.Contains(changes.ChangedSamples, key) }
-			for i := range got {
-				if !slices.Contains(batch, i) && slices.ContainsFunc(got[i].reads, isSignalled) {
-					woken = append(woken, i)
-				}
-			}
-			return woken
-		}
+		run := batchedRun{rows: rows, got: got}
 		// Those that need samples come early, so that no later drop hides a missed signal.
 		order := random.Perm(count)
 		slices.SortStableFunc(order[count/4:], func(a, b int) int { return len(rows[b].Needs) - len(rows[a].Needs) })
@@ -253,9 +264,10 @@ func TestRepresentativesAndQuietClaimsLoseNothing(t *testing.T) {
 			}
 			for len(stale) > 0 {
 				n := min(len(stale), 1+random.IntN(30))
-				stale = slices.Compact(slices.Sorted(slices.Values(slices.Concat(stale[n:], settleBatch(stale[:n])))))
+				stale = slices.Compact(slices.Sorted(slices.Values(slices.Concat(stale[n:], run.settle(t, stale[:n])))))
 			}
 		}
+		spared, quiet = spared+run.spared, quiet+run.quiet
 		plain, atOnce := settleActive(t, rows, nil, false), settleActive(t, rows, nil, true)
 		for i := range rows {
 			if diff := cmp.Diff(plain[i].result, got[i].result); diff != "" {

@@ -111,6 +111,22 @@ func TestRowsThatLeftAnUploadAreFoundAmongOthers(t *testing.T) {
 	f.want("a1 a7 b2")
 }
 
+// somePlots draws one or more plots for a lab to send, with the effect of replacing its upload by them.
+func somePlots(random *rand.Rand, step int, lab string, owners map[string]string) (plots []string, want Effect) {
+	for n := range 8 {
+		plot, sent := fmt.Sprint(n), n == step%8 || random.IntN(4) == 0
+		if sent {
+			plots = append(plots, plot)
+		}
+		if owners[plot] == lab && sent {
+			want.Shared++
+		} else if owners[plot] == lab {
+			want.Others++
+		}
+	}
+	return plots, want
+}
+
 func TestAReplaceCountsTheRowsThatItDeletesAfterAnyHistory(t *testing.T) {
 	for seed := range uint64(2) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -119,19 +135,7 @@ func TestAReplaceCountsTheRowsThatItDeletesAfterAnyHistory(t *testing.T) {
 			owners := map[string]string{} // the lab of each plot
 			for step := range 40 {
 				lab := string(rune('a' + random.IntN(3)))
-				var plots []string
-				var want Effect
-				for n := range 8 {
-					plot, sent := fmt.Sprint(n), n == step%8 || random.IntN(4) == 0
-					if sent {
-						plots = append(plots, plot)
-					}
-					if owners[plot] == lab && sent {
-						want.Shared++
-					} else if owners[plot] == lab {
-						want.Others++
-					}
-				}
+				plots, want := somePlots(random, step, lab, owners)
 				switch random.IntN(8) {
 				case 0:
 					f.must(f.Stream.JetStream().DeleteKeyValue(t.Context(), "NICL_UPLOADS"))
