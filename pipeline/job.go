@@ -26,6 +26,8 @@ type job struct {
 	stale      int
 	// newest has the stale records taken from the end.
 	newest bool
+	// flooded is set if a long backlog waits behind it, or behind a job that began just before.
+	flooded bool
 	// pace gave the job its size, and learns from its cost.
 	pace *pace
 

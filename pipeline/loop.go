@@ -25,15 +25,15 @@ const (
 // runBatches gives each origin of work a turn, so that none starves another.
 //
 // Batches run one by one, so that a child that follows its parent never waits.
-// Under a long backlog two run at once, as two workers' would: one evaluates
-// while the other is in Postgres. Two heavy ones would take too much memory.
+// Under a long backlog two of any origin run at once, as two workers' would: one
+// evaluates while the other is in Postgres. Two heavy ones would take too much memory.
 func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) {
 	var running sync.WaitGroup
 	defer running.Wait()
 	var stale staleTurns
 	slots := make(chan struct{}, 2)
 	for ctx.Err() == nil {
-		worked := false
+		worked, flooded := false, false
 		for _, turn := range [...]origin{fromLive, fromAhead, fromStale, fromReplay} {
 			slots <- struct{}{}
 			j := w.nextJob(turn, &stale)
@@ -42,6 +42,8 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 				continue
 			}
 			worked = true
+			flooded = flooded || w.hasBacklog(j.deliveries)
+			j.flooded = flooded
 			heavy := j.pace.size(w.config.BatchSize) < w.config.BatchSize
 			running.Go(func() {
 				w.config.Observe(Pulled)
@@ -49,7 +51,7 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 				<-slots
 				w.arrived.raise() // it may have woken records
 			})
-			if heavy || behind(j.deliveries) < uint64(floodBatches*w.config.BatchSize) {
+			if heavy || !flooded {
 				running.Wait()
 			}
 		}
@@ -68,6 +70,11 @@ func behind(batch []*stream.Delivery) uint64 {
 		return 0
 	}
 	return batch[len(batch)-1].Behind
+}
+
+// hasBacklog reports whether a long backlog waits behind a batch.
+func (w *Worker) hasBacklog(batch []*stream.Delivery) bool {
+	return behind(batch) >= uint64(floodBatches*w.config.BatchSize)
 }
 
 func (w *Worker) nextJob(turn origin, stale *staleTurns) *job {
@@ -174,10 +181,19 @@ func (w *Worker) commit(ctx context.Context, j *job) (_ *result, err error) {
 	// Replace markers go last. Otherwise a row that the batch sends again would be
 	// deleted, and then come back.
 	replaced, err := w.replace(ctx, b.book, committed.deliveries)
-	if len(b.taken) > 0 || replaced || committed.receipt.Woken > 0 {
+	if replaced || b.leavesStaleWork(committed.receipt, w.config.BatchSize) {
 		w.staleWaiting.Store(true)
 	}
 	return committed, err
+}
+
+// leavesStaleWork reports whether a job of stale records should follow at once. Under a long
+// backlog a few marks are left to the next poll, since a small job costs much for each record.
+func (b *batch) leavesStaleWork(receipt sink.Receipt, batchSize int) bool {
+	if !b.flooded {
+		return len(b.taken) > 0 || receipt.Woken > 0
+	}
+	return b.stale > 0 && len(b.taken) > b.stale/2 || receipt.Woken > int64(batchSize/2)
 }
 
 // transact runs a batch in its transaction.

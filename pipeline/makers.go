@@ -20,7 +20,7 @@ const makersPerRow = 2
 // noteWaiting looks for a table whose waiting rows fill a quarter of a full batch. If that
 // was taken ahead, it has overtaken its makers, and so the table goes ahead no more.
 func (w *Worker) noteWaiting(b *batch, changes *record.Changes) {
-	hasBacklog := b.origin == fromLive && behind(b.deliveries) >= uint64(floodBatches*w.config.BatchSize)
+	hasBacklog := b.origin == fromLive && w.hasBacklog(b.deliveries)
 	if !hasBacklog && b.origin != fromAhead {
 		return
 	}

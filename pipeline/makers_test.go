@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/niclstream/niclstream/internal/eventually"
 	"github.com/niclstream/niclstream/pipeline"
 	"github.com/niclstream/niclstream/pipeline/pipelinetest"
 	"github.com/niclstream/niclstream/pipeline/stream"
@@ -44,6 +45,30 @@ func TestMakersGoAheadOfABacklogThatWouldWait(t *testing.T) {
 	if len(waited) > results/2 {
 		t.Errorf("%d of %d results were first published as waiting", len(waited), results)
 	}
+}
+
+func TestAWokenRecordDoesNotWaitForAFloodToEnd(t *testing.T) {
+	t.Parallel()
+	const batchSize = 10
+	stack := pipelinetest.New(t)
+	stack.Publish(workbookOf(generationsWorkbook + "P,note,n,integer,,,\n"))
+	notes := func(batches int) []stream.Message {
+		return slices.Repeat([]stream.Message{message("note", `{"n":1}`)}, batches*batchSize)
+	}
+	slice, core := message("slice", `{"id":"s","core":"c"}`), message("core", `{"id":"c"}`)
+	stack.Send(slices.Concat([]stream.Message{slice}, notes(3), []stream.Message{core}, notes(20))...)
+	stack.StartWorker(func(c *pipeline.Config) {
+		c.BatchSize = batchSize
+		// Each batch is made up for, so the flood never ends.
+		c.Observe = func(step pipeline.Step) {
+			if step == pipeline.Pulled {
+				_, _ = stack.Stream.Send(t.Context(), notes(1)...) // It fails once the test is over.
+			}
+		}
+	})
+	eventually.True(t, "the slice accepted", func() bool {
+		return slices.ContainsFunc(stack.Published(), func(o worksheet.Outcome) bool { return o.Table == "slice" && o.Status == worksheet.Accepted })
+	})
 }
 
 func TestAPoolTakesNoMakersOfOtherTables(t *testing.T) {
