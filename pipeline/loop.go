@@ -181,19 +181,13 @@ func (w *Worker) commit(ctx context.Context, j *job) (_ *result, err error) {
 	// Replace markers go last. Otherwise a row that the batch sends again would be
 	// deleted, and then come back.
 	replaced, err := w.replace(ctx, b.book, committed.deliveries)
-	if replaced || b.leavesStaleWork(committed.receipt, w.config.BatchSize) {
+	// Under a long backlog, stale records are left to the next poll. So they come in
+	// larger jobs, and one that the backlog keeps waking is judged less often.
+	mayBeStale := len(b.taken) > 0 || replaced || committed.receipt.Woken > 0
+	if mayBeStale && !j.flooded {
 		w.staleWaiting.Store(true)
 	}
 	return committed, err
-}
-
-// leavesStaleWork reports whether a job of stale records should follow at once. Under a long
-// backlog a few marks are left to the next poll, since a small job costs much for each record.
-func (b *batch) leavesStaleWork(receipt sink.Receipt, batchSize int) bool {
-	if !b.flooded {
-		return len(b.taken) > 0 || receipt.Woken > 0
-	}
-	return b.stale > 0 && len(b.taken) > b.stale/2 || receipt.Woken > int64(batchSize/2)
 }
 
 // transact runs a batch in its transaction.
