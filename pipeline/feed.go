@@ -41,8 +41,8 @@ func (w *Worker) feed(ctx context.Context, q *queue, feeder func(context.Context
 	}
 }
 
-// feedLive keeps the live queue filled. While batches fail the queue stays
-// full, and so nothing more is pulled.
+// feedLive keeps the live queue filled. While batches fail the queue stands
+// still, and so nothing more is pulled.
 func (w *Worker) feedLive(ctx context.Context, puller *stream.Puller) {
 	var lane *stream.Lane
 	makers := makersFirst{worker: w, puller: puller}

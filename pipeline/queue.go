@@ -27,17 +27,24 @@ func (s signal) raise() {
 // A queue holds the messages of one lane between its feeder and the batch loop.
 type queue struct {
 	batchSize int
-	arrived   signal // shared by the queues of a worker
-	taken     signal
-	pace      pace
+	// patience is how long it may stand still before it has no room.
+	patience time.Duration
+	arrived  signal // shared by the queues of a worker
+	taken    signal
+	pace     pace
 
 	mu         sync.Mutex
 	deliveries []*stream.Delivery
 	bytes      int
+	// moved is when a batch was last taken, or the first message came.
+	moved time.Time
 }
 
 func (q *queue) put(d *stream.Delivery) {
 	q.mu.Lock()
+	if len(q.deliveries) == 0 {
+		q.moved = time.Now()
+	}
 	q.deliveries, q.bytes = append(q.deliveries, d), q.bytes+len(d.Input.Data)
 	q.mu.Unlock()
 	q.arrived.raise()
@@ -56,6 +63,7 @@ func (q *queue) take() []*stream.Delivery {
 	}
 	batch := q.deliveries[:count:count]
 	q.deliveries, q.bytes = append([]*stream.Delivery(nil), q.deliveries[count:]...), q.bytes-bytes
+	q.moved = time.Now()
 	q.taken.raise()
 	return batch
 }
@@ -85,13 +93,19 @@ func (q *queue) remove(matches func(*stream.Delivery) bool) (removed []*stream.D
 	return removed
 }
 
-// awaitRoom waits until less than a batch is queued. It is false once ctx ends.
+// hasRoom reports whether less than a batch is queued, and the queue has not stood still.
+// A worker that is stuck would otherwise keep pulling the very messages that it gives up on.
+func (q *queue) hasRoom() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	isStuck := len(q.deliveries) > 0 && time.Since(q.moved) > q.patience
+	return !isStuck && len(q.deliveries) < q.pace.size(q.batchSize) && q.bytes < maxBatchBytes
+}
+
+// awaitRoom waits until the queue has room. It is false once ctx ends.
 func (q *queue) awaitRoom(ctx context.Context) bool {
 	for ctx.Err() == nil {
-		q.mu.Lock()
-		room := len(q.deliveries) < q.pace.size(q.batchSize) && q.bytes < maxBatchBytes
-		q.mu.Unlock()
-		if room {
+		if q.hasRoom() {
 			return true
 		}
 		select {

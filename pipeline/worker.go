@@ -170,7 +170,9 @@ func (w *Worker) work(ctx context.Context) {
 	defer abort()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(stopGrace, abort) })()
 
-	newQueue := func() *queue { return &queue{batchSize: w.config.BatchSize, arrived: w.arrived, taken: newSignal()} }
+	newQueue := func() *queue {
+		return &queue{batchSize: w.config.BatchSize, patience: w.client.AckWait(), arrived: w.arrived, taken: newSignal()}
+	}
 	w.live, w.ahead, w.replay = newQueue(), newQueue(), newQueue()
 
 	// An empty database gets the amendments first, so that downstream hears of no failure that they have ended.
