@@ -109,7 +109,7 @@ type flood struct {
 func (f *flood) watch(batch []*stream.Delivery, batchSize int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if behind(batch) < max(uint64(floodBatches*batchSize), f.backlog/4) {
+	if !hasBacklog(batch, batchSize) || behind(batch) < f.backlog/4 {
 		return
 	}
 	if f.signs == nil {

@@ -42,7 +42,7 @@ func (w *Worker) runBatches(ctx, grace context.Context, results chan<- *result) 
 				continue
 			}
 			worked = true
-			flooded = flooded || w.hasBacklog(j.deliveries)
+			flooded = flooded || hasBacklog(j.deliveries, w.config.BatchSize)
 			j.flooded = flooded
 			heavy := j.pace.size(w.config.BatchSize) < w.config.BatchSize
 			running.Go(func() {
@@ -73,8 +73,8 @@ func behind(batch []*stream.Delivery) uint64 {
 }
 
 // hasBacklog reports whether a long backlog waits behind a batch.
-func (w *Worker) hasBacklog(batch []*stream.Delivery) bool {
-	return behind(batch) >= uint64(floodBatches*w.config.BatchSize)
+func hasBacklog(batch []*stream.Delivery, batchSize int) bool {
+	return behind(batch) >= uint64(floodBatches*batchSize)
 }
 
 func (w *Worker) nextJob(turn origin, stale *staleTurns) *job {

@@ -20,8 +20,8 @@ const makersPerRow = 2
 // noteWaiting looks for a table whose waiting rows fill a quarter of a full batch. If that
 // was taken ahead, it has overtaken its makers, and so the table goes ahead no more.
 func (w *Worker) noteWaiting(b *batch, changes *record.Changes) {
-	hasBacklog := b.origin == fromLive && w.hasBacklog(b.deliveries)
-	if !hasBacklog && b.origin != fromAhead {
+	inLiveFlood := b.origin == fromLive && b.flooded
+	if !inLiveFlood && b.origin != fromAhead {
 		return
 	}
 	waiting := map[record.TableName]int{}
@@ -34,7 +34,7 @@ func (w *Worker) noteWaiting(b *batch, changes *record.Changes) {
 		if waiting[name]++; waiting[name] != w.config.BatchSize/4+1 {
 			continue
 		}
-		if hasBacklog {
+		if inLiveFlood {
 			w.waiting.Store(&waitingTable{b.book, b.book.Table(o.Product, o.Table).Sheet})
 		} else {
 			w.flood.add(stream.InputSubject(o.Product, o.Table))
