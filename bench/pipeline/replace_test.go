@@ -32,7 +32,6 @@ func BenchmarkReplace(b *testing.B) {
 						}
 					}
 					rows, filling := 5**records/otherUploads, 0.0
-					full.awaitDone() // A worker that is held still in a batch would time out.
 					full.preloadWith(func() {
 						for n := range otherUploads {
 							filling += full.send(fmt.Sprint("other-", n), rows)

@@ -121,6 +121,7 @@ func (r *rig) command(program string, args ...string) *exec.Cmd {
 
 // preloadWith has fill load the stream while the process is held still.
 func (r *rig) preloadWith(fill func()) {
+	r.awaitDone() // A worker that is held still in a batch would time out.
 	must(r.b, r.process.Process.Signal(syscall.SIGSTOP))
 	time.Sleep(1100 * time.Millisecond) // until its open pull has expired
 	fill()
